@@ -1,0 +1,1 @@
+"""The controller: site files, logic, timetables, the daemon and its pages."""

@@ -1,0 +1,1 @@
+"""The decisions: no I/O and no clock."""

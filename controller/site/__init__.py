@@ -1,0 +1,1 @@
+"""A site file's model, loading and checks."""

@@ -1,0 +1,1 @@
+"""Departures and key lists."""

@@ -1,0 +1,1 @@
+"""Modbus, serial readers and MQTT. They know points and bytes, never trams."""

@@ -1,0 +1,1 @@
+"""The simulated field. It shares the site's geometry and nothing of the logic."""

@@ -1,12 +1,30 @@
-"""Bytes on disk to text."""
+"""Bytes on disk to text, however an editor or a spreadsheet saved them."""
 
+import codecs
+import re
+import unicodedata
 from pathlib import Path
 
 from controller.files.errors import InputError
 
+# UTF-32 first: its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "UTF-32-LE"),
+    (codecs.BOM_UTF32_BE, "UTF-32-BE"),
+    (codecs.BOM_UTF8, "UTF-8"),
+    (codecs.BOM_UTF16_LE, "UTF-16-LE"),
+    (codecs.BOM_UTF16_BE, "UTF-16-BE"),
+)
+# Accented letters in UTF-8. As Windows-1250 these are pairs like "Ăˇ", which no word has.
+_UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xc5[\x90\x91\xb0\xb1]")
+# Hungarian vowels inside a word, as the MS-DOS and Macintosh code pages have them.
+_OLD_VOWEL = re.compile(rb"[A-Za-z][\x82\x87\x8b\x8e\x94\xa1\xa2\xa3][a-z]")
+_WINDOWS_VOWEL = re.compile(rb"[\xe1\xe9\xed\xf3\xf5\xf6\xfa\xfc]")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
-def read_text(path: Path, limit_bytes: int) -> str:
-    """The file's text with `\\n` line ends. A file over the limit is refused unread."""
+
+def read_bytes(path: Path, limit_bytes: int) -> bytes:
+    """The file's bytes. A file over the limit is refused without reading the rest."""
     try:
         with path.open("rb") as file:
             raw = file.read(limit_bytes + 1)
@@ -14,7 +32,64 @@ def read_text(path: Path, limit_bytes: int) -> str:
         raise InputError(f"cannot be read: {error.strerror}", path) from error
     if len(raw) > limit_bytes:
         raise InputError(f"is larger than the limit of {limit_bytes:,} bytes", path)
+    return raw
+
+
+def read_text(path: Path, limit_bytes: int) -> str:
+    """The file's text with `\\n` line ends. A file over the limit is refused unread."""
+    return decode(read_bytes(path, limit_bytes), path)
+
+
+def marked_encoding(start: bytes) -> tuple[str | None, int]:
+    """The encoding that a file's first bytes prove, if any, and the length of its mark."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding, len(mark)
+    # Without a mark, UTF-16 shows in the zero half of every ASCII character.
+    sample = start[:4096]
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if max(even, odd) * 4 > len(sample) and min(even, odd) * 8 < max(even, odd):
+        return ("UTF-16-BE" if even > odd else "UTF-16-LE"), 0
+    return None, 0
+
+
+def decode(raw: bytes, file: Path | str) -> str:
+    """Text with `\\n` line ends, composed accents and no byte-order mark."""
+    encoding, mark_bytes = marked_encoding(raw)
+    raw = raw[mark_bytes:]
     try:
-        return raw.decode("utf-8-sig").replace("\r\n", "\n")
+        text = raw.decode(encoding or "UTF-8")
     except UnicodeDecodeError as error:
-        raise InputError("is not UTF-8 text", path, raw.count(b"\n", 0, error.start) + 1) from error
+        if encoding or _UTF8_LETTER.search(raw):
+            raise _undecodable(error, encoding or "UTF-8", file) from error
+        text = _windows_1250(raw, file)
+    # Joining files leaves marks in the middle, and `copy` ends its output with Ctrl-Z.
+    text = _unix_lines(text.replace("\ufeff", "").removesuffix("\x1a"))
+    if control := _CONTROL.search(text):
+        cause = f"is not a text file: it holds the control character U+{ord(control[0]):04X}"
+        raise InputError(cause, file, text.count("\n", 0, control.start()) + 1)
+    return unicodedata.normalize("NFC", text)
+
+
+def _windows_1250(raw: bytes, file: Path | str) -> str:
+    old_vowel = _OLD_VOWEL.search(raw)
+    if old_vowel and not _WINDOWS_VOWEL.search(raw):
+        line = _unix_lines(raw[: old_vowel.start()].decode("latin-1")).count("\n") + 1
+        raise InputError("is in an MS-DOS or Macintosh code page; save it as UTF-8", file, line)
+    try:
+        return raw.decode("cp1250")
+    except UnicodeDecodeError as error:
+        raise _undecodable(error, "Windows-1250", file) from error
+
+
+def _undecodable(error: UnicodeDecodeError, encoding: str, file: Path | str) -> InputError:
+    before = error.object[: error.start].decode(encoding, "replace")
+    cause = (
+        f"byte 0x{error.object[error.start]:02X} is not {encoding} text; "
+        "retype the character and save the file as UTF-8"
+    )
+    return InputError(cause, file, _unix_lines(before).count("\n") + 1)
+
+
+def _unix_lines(text: str) -> str:
+    return re.sub(r"\r\r\n|\r\n?", "\n", text)

@@ -1,0 +1,121 @@
+"""A timetable: departures by time of day, grouped by the dates they run on."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
+from typing import NamedTuple, Protocol
+from zoneinfo import ZoneInfo
+
+from controller.departure import Departure
+
+WARN_DAYS = 7
+_DAY = timedelta(days=1)
+
+
+class Entry(NamedTuple):
+    time_s: int  # into the service day; may pass 24 hours
+    line: str
+    run: str
+    to: str
+
+
+class Service(Protocol):
+    def runs_on(self, day: date) -> bool: ...
+
+    @property
+    def last_day(self) -> date | None: ...
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """A GTFS service: weekdays within a period, and dates added and removed."""
+
+    weekdays: frozenset[int] = frozenset()
+    start: date = date.min
+    end: date = date.min
+    added: frozenset[date] = frozenset()
+    removed: frozenset[date] = frozenset()
+
+    def runs_on(self, day: date) -> bool:
+        regular = self.start <= day <= self.end and day.weekday() in self.weekdays
+        return day in self.added or (regular and day not in self.removed)
+
+    @property
+    def last_day(self) -> date:
+        """`date.min` for a service that never runs."""
+        # Each removed date can push the last regular day back by a week at most.
+        span_days = min((self.end - self.start).days + 1, 7 * (len(self.removed) + 1))
+        latest = (self.end - timedelta(days=back) for back in range(span_days))
+        return max([next(filter(self.runs_on, latest), date.min), *self.added])
+
+
+class Timetable:
+    """With `wall_clock`, times are what the clock on the wall shows, as people mean them.
+
+    Without, they count from noon minus 12 hours, as in GTFS. The two differ only in the night
+    when the clocks change.
+    """
+
+    def __init__(
+        self, zone: ZoneInfo, services: Mapping[Service, Sequence[Entry]], *, wall_clock: bool
+    ) -> None:
+        self.zone = zone
+        self._services = services
+        self._wall_clock = wall_clock
+        ends = [service.last_day for service in services]
+        self.last_day: date | None = None if None in ends else max(filter(None, ends), default=None)
+        latest_s = max((entry.time_s for rows in services.values() for entry in rows), default=0)
+        # The extra hour is for a night when the clocks change.
+        self._days_reached = (latest_s + 3600) // 86400
+        self._day = lru_cache(maxsize=16)(self._numbered)
+        self._own = lru_cache(maxsize=16)(self._unnumbered)
+
+    def service_day(self, day: date) -> list[Departure]:
+        """The day's departures in order, with those after midnight that belong to it."""
+        return list(self._day(day))
+
+    def between(self, start: float, end: float) -> list[Departure]:
+        """The departures with `start <= at < end`, in order, whatever their service day."""
+        first = datetime.fromtimestamp(start, self.zone).date() - self._days_reached * _DAY
+        # A GTFS day begins at 23:00 the evening before when the clocks go forward.
+        last = datetime.fromtimestamp(end + 3600, self.zone).date()
+        days = (first + offset * _DAY for offset in range((last - first).days + 1))
+        return sorted(each for day in days for each in self._day(day) if start <= each.at < end)
+
+    def expiry_warning(self, today: date) -> str | None:
+        """What to tell the operator, from a week before the last service day."""
+        if self.last_day is None or (left := (self.last_day - today).days) > WARN_DAYS:
+            return None
+        if left < 0:
+            return f"the timetable has run out: its last day was {self.last_day}"
+        when = {0: "today", 1: "tomorrow"}.get(left, f"in {left} days")
+        return f"the timetable runs out {when}: its last day is {self.last_day}"
+
+    def _numbered(self, day: date) -> list[Departure]:
+        # Yesterday's 24:10 and today's 00:10 are two trams, so the count starts with yesterday's.
+        seen: Counter[Departure] = Counter()
+        for back in range(1, self._days_reached + 1):
+            seen.update(self._own(day - back * _DAY))
+        numbered = []
+        for departure in self._own(day):
+            numbered.append(departure._replace(nth=seen[departure]))
+            seen[departure] += 1
+        return numbered
+
+    def _unnumbered(self, day: date) -> list[Departure]:
+        return sorted(
+            Departure(self._instant(day, entry.time_s), entry.line, entry.run, entry.to)
+            for service, entries in self._services.items()
+            if service.runs_on(day)
+            for entry in entries
+        )
+
+    def _instant(self, day: date, time_s: int) -> float:
+        if self._wall_clock:
+            # Adding to an aware datetime moves the hands of the clock. A time that the clock skips
+            # comes out an hour later, and one that it shows twice is the first.
+            midnight = datetime.combine(day, time(), self.zone)
+            return (midnight + timedelta(seconds=time_s)).timestamp()
+        return datetime.combine(day, time(12), self.zone).timestamp() - 12 * 3600 + time_s

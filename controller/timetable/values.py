@@ -1,0 +1,83 @@
+"""Times and run numbers as people write them."""
+
+import re
+from zoneinfo import ZoneInfo
+
+from controller.files.table import quoted, tidy
+
+LIMIT_HOURS = 48
+LIMIT_FEED_HOURS = 168
+
+_CLOCK = re.compile(
+    r"(?:(?P<before>de|du)\.? ?)?"
+    r"(?P<h>\d{1,2})(?P<mark>[:.])(?P<m>\d\d)(?:(?P=mark)(?P<s>\d\d)(?:[.,]0+)?)?"
+    r"(?: ?(?P<after>[ap]\.?m|de|du)\.?)?",
+    re.ASCII | re.IGNORECASE,
+)
+# Excel shows a time from 24:00 as a time on the first day of its calendar.
+_EXCEL_DAY_ONE = re.compile(r"(?:1900[-./] ?0?1[-./] ?0?1\.?|0?1[./]0?1[./]1900)[ T]")
+_DATE = re.compile(
+    r"\d{4}[-./] ?\d\d?[-./] ?\d\d?\b.*"
+    r"|(\d\d?[-. ]+)?(jan|feb|m[aá]r|[aá]pr|m[aá][jy]|j[uú][nl]|aug|sz?ep|o[kc]t|nov|dec)"
+    r"[a-z]?(?(1)\.?|[-. ]+\d\d?\.?)",
+    re.IGNORECASE,
+)
+
+
+def run_number(text: str) -> str:
+    """`03`, `3.` and a spreadsheet's `3.0` are all run `3`."""
+    text = re.sub(r"^(\d+)(?:\.|[.,]0)$", r"\1", tidy(text))
+    return re.sub(r"^0+(?=\d)", "", text)
+
+
+def clock_seconds(text: str) -> int:
+    """Seconds into the service day, from `8:03`, `08.03` or `24:10:00`."""
+    text = tidy(text)
+    if not text:
+        raise ValueError("the time is missing")
+    day_one = _EXCEL_DAY_ONE.match(text)
+    match = _CLOCK.fullmatch(text, day_one.end() if day_one else 0)
+    if not match:
+        refuse_date("time", text)
+        raise ValueError(f"{quoted(text)} is not a time; write it like 8:03 or 24:10:00")
+    hours, minutes, seconds = int(match["h"]), int(match["m"]), int(match["s"] or 0)
+    if half := (match["before"] or match["after"] or "").lower().replace(".", ""):
+        if not 1 <= hours <= 12:
+            raise ValueError(f"{quoted(text)} is not a time on a 12-hour clock")
+        hours = hours % 12 + (12 if half in ("pm", "du") else 0)
+    if day_one:
+        hours += 24
+    if minutes > 59 or seconds > 59:
+        raise ValueError(f"{quoted(text)} is not a time: minutes and seconds end at 59")
+    if hours >= LIMIT_HOURS:
+        raise ValueError(
+            f"{quoted(text)} is not a time: a service day ends before {LIMIT_HOURS}:00"
+        )
+    return hours * 3600 + minutes * 60 + seconds
+
+
+def clock_text(seconds: int) -> str:
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+
+
+def refuse_date(column: str, text: str) -> None:
+    """Excel makes a date of `08.03` or `4-6`, and what was typed cannot be had back."""
+    if _DATE.fullmatch(text):
+        raise ValueError(
+            f"the {column} {quoted(text)} has become a date; format the column as text and retype it"
+        )
+
+
+def feed_seconds(text: str) -> int:
+    """A GTFS time. A long-distance trip may be days into its service day."""
+    match = re.fullmatch(r"(\d{1,3}):([0-5]?\d)(?::([0-5]?\d))?", text, re.ASCII)
+    if not match or int(match[1]) >= LIMIT_FEED_HOURS:
+        raise ValueError(f"{quoted(text)} is not a time from 0:00:00 to {LIMIT_FEED_HOURS}:00:00")
+    return int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)
+
+
+def time_zone(name: str) -> ZoneInfo:
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError) as error:
+        raise ValueError(f"{quoted(name)} is not a time zone like Europe/Budapest") from error

@@ -60,6 +60,8 @@ class Table:
 
 def tidy(text: str) -> str:
     """A cell on one line, without the spaces and invisible characters that pasting brings."""
+    if text.isascii() and text.isalnum():
+        return text
     return unicodedata.normalize(
         "NFC", " ".join(_INVISIBLE.sub("", " ".join(text.split())).split())
     )
@@ -78,6 +80,8 @@ def quoted(text: str) -> str:
 
 def parse_tables(raw: bytes, file: Path, columns: Columns) -> list[Table]:
     """The one table of a text file, or one for each sheet of a workbook that has the columns."""
+    if len(raw) > LIMIT_BYTES:
+        raise InputError(f"is larger than the limit of {LIMIT_BYTES:,} bytes", file)
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("is an old .xls or has a password; save it as plain .xlsx or CSV", file)
     if raw.startswith(b"PK\x03\x04"):

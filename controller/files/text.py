@@ -3,6 +3,8 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 
 from controller.files.errors import InputError
@@ -71,25 +73,51 @@ def decode(raw: bytes, file: Path | str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def _windows_1250(raw: bytes, file: Path | str) -> str:
+def decode_blocks(blocks: Iterable[bytes], file: Path | str) -> Iterator[str]:
+    """`decode` for a file too large to hold: the same encodings, and `\\n` line ends."""
+    blocks = iter(blocks)
+    first = next(blocks, b"")
+    marked, mark_bytes = marked_encoding(first)
+    encoding, settled, line, held = marked or "UTF-8", marked is not None, 1, ""
+    decoder = codecs.getincrementaldecoder(encoding)()
+    for block in chain(filter(None, chain([first[mark_bytes:]], blocks)), [b""]):
+        try:
+            text = decoder.decode(block, final=not block)
+        except UnicodeDecodeError as error:
+            if settled or _UTF8_LETTER.search(error.object):
+                raise _undecodable(error, encoding, file, line) from error
+            encoding, decoder = "Windows-1250", codecs.getincrementaldecoder("cp1250")()
+            text = _windows_1250(error.object, file, line)
+        settled = settled or not text.isascii()
+        text = held + text
+        # The LF of a CR LF may be in the next block.
+        held = "\r" if block and text.endswith("\r") else ""
+        text = _unix_lines(text.removesuffix(held))
+        line += text.count("\n")
+        yield text
+
+
+def _windows_1250(raw: bytes, file: Path | str, first_line: int = 1) -> str:
     old_vowel = _OLD_VOWEL.search(raw)
     if old_vowel and not _WINDOWS_VOWEL.search(raw):
-        line = _unix_lines(raw[: old_vowel.start()].decode("latin-1")).count("\n") + 1
+        line = _unix_lines(raw[: old_vowel.start()].decode("latin-1")).count("\n") + first_line
         raise InputError("is in an MS-DOS or Macintosh code page; save it as UTF-8", file, line)
     try:
         return raw.decode("cp1250")
     except UnicodeDecodeError as error:
-        raise _undecodable(error, "Windows-1250", file) from error
+        raise _undecodable(error, "Windows-1250", file, first_line) from error
 
 
-def _undecodable(error: UnicodeDecodeError, encoding: str, file: Path | str) -> InputError:
+def _undecodable(
+    error: UnicodeDecodeError, encoding: str, file: Path | str, first_line: int = 1
+) -> InputError:
     before = error.object[: error.start].decode(encoding, "replace")
     cause = (
         f"byte 0x{error.object[error.start]:02X} is not {encoding} text; "
         "retype the character and save the file as UTF-8"
     )
-    return InputError(cause, file, _unix_lines(before).count("\n") + 1)
+    return InputError(cause, file, _unix_lines(before).count("\n") + first_line)
 
 
 def _unix_lines(text: str) -> str:
-    return re.sub(r"\r\r\n|\r\n?", "\n", text)
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -4,11 +4,10 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from controller.files.errors import InputError
-from controller.files.table import LIMIT_BYTES
 from controller.files.text import decode, marked_encoding, read_bytes
 from controller.timetable.model import Timetable
 from controller.timetable.sheet import parse_sheet
-from controller.timetable.stored import parse_stored
+from controller.timetable.stored import LIMIT_BYTES, parse_stored
 
 __all__ = ["Timetable", "load_timetable"]
 

@@ -1,11 +1,12 @@
 """A timetable: departures by time of day, grouped by the dates they run on."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
-from typing import NamedTuple, Protocol
+from itertools import islice
+from typing import NamedTuple, Protocol, TypeVar
 from zoneinfo import ZoneInfo
 
 from controller.departure import Departure
@@ -28,6 +29,9 @@ class Service(Protocol):
     def last_day(self) -> date | None: ...
 
 
+_AnyService = TypeVar("_AnyService", bound=Service)
+
+
 @dataclass(frozen=True)
 class Calendar:
     """A GTFS service: weekdays within a period, and dates added and removed."""
@@ -43,12 +47,19 @@ class Calendar:
         return day in self.added or (regular and day not in self.removed)
 
     @property
+    def first_day(self) -> date:
+        """`date.max` for a service that never runs."""
+        return min([*self._first_regular(self.start, _DAY), *self.added], default=date.max)
+
+    @property
     def last_day(self) -> date:
         """`date.min` for a service that never runs."""
-        # Each removed date can push the last regular day back by a week at most.
+        return max([*self._first_regular(self.end, -_DAY), *self.added], default=date.min)
+
+    def _first_regular(self, edge: date, step: timedelta) -> Iterator[date]:
+        # Each removed date can put it off by a week at most.
         span_days = min((self.end - self.start).days + 1, 7 * (len(self.removed) + 1))
-        latest = (self.end - timedelta(days=back) for back in range(span_days))
-        return max([next(filter(self.runs_on, latest), date.min), *self.added])
+        return islice(filter(self.runs_on, (edge + n * step for n in range(span_days))), 1)
 
 
 class Timetable:
@@ -59,10 +70,10 @@ class Timetable:
     """
 
     def __init__(
-        self, zone: ZoneInfo, services: Mapping[Service, Sequence[Entry]], *, wall_clock: bool
+        self, zone: ZoneInfo, services: Mapping[_AnyService, Sequence[Entry]], *, wall_clock: bool
     ) -> None:
         self.zone = zone
-        self._services = services
+        self._services: list[tuple[Service, Sequence[Entry]]] = list(services.items())
         self._wall_clock = wall_clock
         ends = [service.last_day for service in services]
         self.last_day: date | None = None if None in ends else max(filter(None, ends), default=None)
@@ -107,7 +118,7 @@ class Timetable:
     def _unnumbered(self, day: date) -> list[Departure]:
         return sorted(
             Departure(self._instant(day, entry.time_s), entry.line, entry.run, entry.to)
-            for service, entries in self._services.items()
+            for service, entries in self._services
             if service.runs_on(day)
             for entry in entries
         )

@@ -9,12 +9,13 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from controller.files.errors import InputError
-from controller.files.table import LIMIT_BYTES, quoted, tidy
+from controller.files.table import quoted, tidy
 from controller.timetable.model import Calendar, Entry, Service, Timetable
 from controller.timetable.values import clock_text, feed_seconds, run_number, time_zone
 
 FORMAT = "terminus-timetable"
 VERSION = 1
+LIMIT_BYTES = 32_000_000
 
 
 def write_stored(

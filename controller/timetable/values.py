@@ -63,9 +63,7 @@ def clock_text(seconds: int) -> str:
 def refuse_date(column: str, text: str) -> None:
     """Excel makes a date of `08.03` or `4-6`, and what was typed cannot be had back."""
     if _DATE.fullmatch(text):
-        raise ValueError(
-            f"the {column} {quoted(text)} has become a date; format the column as text and retype it"
-        )
+        raise ValueError(f"the {column} {quoted(text)} has become a date; retype it in a text cell")
 
 
 def feed_seconds(text: str) -> int:

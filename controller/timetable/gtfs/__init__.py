@@ -1,0 +1,1 @@
+"""Importing the departures of one terminus from an agency's GTFS feed."""

@@ -17,7 +17,7 @@ LIMIT_ROWS = 50_000
 _TITLE_ROWS = 50  # how far down the header may be
 _DELIMITERS = ",;\t|"
 _INVISIBLE = re.compile(
-    r"[\x00-\x08\x0e-\x1f\x7f-\x9f\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]"
+    r"[\x00-\x08\x0e-\x1f\x7f-\x9f\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]"
 )
 
 Record = tuple[int, Sequence[str]]  # the line where a row starts, and its cells
@@ -173,7 +173,7 @@ def _fill(
         if not any(untidy):
             continue
         cells = [tidy(cell) for cell in untidy]
-        is_comment = cells[0].startswith("#") and not re.match(r"#[#A-ZÉ/0]+[!?]?$", cells[0])
+        is_comment = cells[0].startswith("# ") or (cells[0].startswith("#") and not any(cells[1:]))
         if not any(cells) or is_comment or cells == header:
             continue
         if len(cells) < least:

@@ -1,6 +1,7 @@
 """An .xlsx workbook's cells as text."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Sequence
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import openpyxl
+from openpyxl.worksheet.cell_range import CellRange
 
 from controller.files.errors import InputError
 
@@ -40,34 +42,50 @@ def _check_archive(raw: bytes, file: Path) -> None:
             raise InputError("is an archive but no .xlsx workbook; save it as .xlsx or CSV", file)
         if sum(member.file_size for member in archive.infolist()) > LIMIT_UNPACKED_BYTES:
             raise InputError(f"unpacks past the limit of {LIMIT_UNPACKED_BYTES:,} bytes", file)
+        # openpyxl makes an object of every cell in a merged range, however large.
+        merged = (
+            CellRange(ref.decode()).size
+            for name in names
+            for ref in re.findall(rb'mergeCell ref="([A-Z0-9:]+)"', archive.read(name))
+        )
+        if sum(size["rows"] * size["columns"] for size in merged) > LIMIT_CELLS:
+            raise InputError(f"merges more than the limit of {LIMIT_CELLS:,} cells", file)
 
 
 def _sheets(raw: bytes, file: Path) -> dict[str, Records]:
-    # The streaming reader is leaner, but knows nothing of merged cells.
-    values = openpyxl.load_workbook(io.BytesIO(raw), data_only=True)
-    formulas = openpyxl.load_workbook(io.BytesIO(raw), read_only=True)
-    sheets = {}
-    for sheet in values.worksheets:
-        if sheet.sheet_state != "visible":
-            continue
-        if sheet.max_row * sheet.max_column > LIMIT_CELLS:
-            raise InputError(f"a sheet spans more than the limit of {LIMIT_CELLS:,} cells", file)
-        for row in formulas[sheet.title].iter_rows(max_row=sheet.max_row):
-            for formula in (cell for cell in row if cell.data_type == "f"):
-                result = sheet[formula.coordinate]
-                if result.value is None and result.data_type == "n":
-                    cause = f"the formula in {formula.coordinate} has no result; save it in Excel"
-                    raise InputError(cause, file, formula.row)
-        grid = [[_text(cell.value, cell.number_format) for cell in row] for row in sheet.rows]
-        # A cell merged downwards speaks for each row it covers.
-        for merged in sheet.merged_cells.ranges:
-            column = merged.min_col - 1
-            for below in grid[merged.min_row : merged.max_row]:
-                below[column] = grid[merged.min_row - 1][column]
-        sheets[sheet.title] = list[tuple[int, Sequence[str]]](enumerate(grid, 1))
+    # Only the full reader knows of merged cells, and one reading gives either results or formulas.
+    results = openpyxl.load_workbook(io.BytesIO(raw), data_only=True)
+    typed = openpyxl.load_workbook(io.BytesIO(raw), read_only=True)
+    sheets = {
+        sheet.title: _records(sheet, typed[sheet.title], file)
+        for sheet in results.worksheets
+        if sheet.sheet_state == "visible"
+    }
     if not sheets:
         raise InputError("has no visible sheet", file)
     return sheets
+
+
+def _records(sheet: Any, typed: Any, file: Path) -> Records:
+    height = width = 1  # of what is filled in: formatting alone may reach much further
+    typed.reset_dimensions()
+    for cell in (cell for row in typed.rows for cell in row if cell.value is not None):
+        height, width = max(height, cell.row), max(width, cell.column)
+        if height * width > LIMIT_CELLS:
+            raise InputError(f"the sheet passes the limit of {LIMIT_CELLS:,} cells", file, height)
+        result = sheet.cell(cell.row, cell.column)
+        if cell.data_type == "f" and result.value is None and result.data_type == "n":
+            cause = f"the formula in {cell.coordinate} has no result; open and save it in Excel"
+            raise InputError(cause, file, cell.row)
+    rows = sheet.iter_rows(max_row=height, max_col=width)
+    grid = [[_text(cell.value, cell.number_format) for cell in row] for row in rows]
+    # A cell merged downwards speaks for each row it covers.
+    for merged in sheet.merged_cells.ranges:
+        column = merged.min_col - 1
+        for below in grid[merged.min_row : merged.max_row]:
+            if column < width and any(below):
+                below[column] = grid[merged.min_row - 1][column]
+    return list(enumerate(grid, 1))
 
 
 def _text(value: Any, number_format: str) -> str:

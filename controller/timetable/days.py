@@ -55,6 +55,7 @@ class DayRule:
     kinds: frozenset[int] = _ALL
     dates: frozenset[date] = frozenset()
     except_dates: frozenset[date] = frozenset()
+    except_holidays: bool = False
 
     @property
     def every_kind(self) -> bool:
@@ -62,7 +63,7 @@ class DayRule:
 
     @property
     def singles_out_holidays(self) -> bool:
-        return (HOLIDAY in self.kinds) != (SUNDAY in self.kinds)
+        return HOLIDAY in self.kinds and SUNDAY not in self.kinds
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,9 @@ class DayService:
         if day in self.rule.dates or self.rule.every_kind:
             return True
         kind = day_kind(day, self.holidays)
-        return (SUNDAY if kind == HOLIDAY and not self.holidays_apart else kind) in self.rule.kinds
+        if kind == HOLIDAY and not (self.holidays_apart or self.rule.except_holidays):
+            kind = SUNDAY
+        return kind in self.rule.kinds
 
     @property
     def last_day(self) -> date | None:
@@ -99,7 +102,9 @@ def parse_days(text: str) -> DayRule:
         except_kinds |= {HOLIDAY}
     if not (kinds - except_kinds or dates - except_dates):
         raise ValueError(f"{quoted(text)} leaves no day")
-    return DayRule(kinds - except_kinds, dates - except_dates, except_dates)
+    return DayRule(
+        kinds - except_kinds, dates - except_dates, except_dates, HOLIDAY in except_kinds
+    )
 
 
 def _terms(folded: str, text: str) -> tuple[frozenset[int], frozenset[date]]:

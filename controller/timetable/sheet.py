@@ -11,7 +11,13 @@ from controller.files.errors import InputError
 from controller.files.table import Columns, Table, parse_tables, quoted
 from controller.timetable.days import DayRule, DayService, is_working_day, parse_days
 from controller.timetable.model import Entry, Service, Timetable
-from controller.timetable.values import clock_seconds, clock_text, refuse_date, run_number
+from controller.timetable.values import (
+    clock_seconds,
+    clock_text,
+    line_name,
+    refuse_date,
+    run_number,
+)
 
 RUN_HEADINGS = (
     "run number",
@@ -102,7 +108,7 @@ def _entry(cells: dict[str, str]) -> Entry:
         raise ValueError("the line is missing")
     refuse_date("line", cells["line"])
     refuse_date("run", cells["run"])
-    return Entry(time_s, cells["line"], run_number(cells["run"]), cells["to"])
+    return Entry(time_s, line_name(cells["line"]), run_number(cells["run"]), cells["to"])
 
 
 def _sheet_days(table: Table, *, among_several: bool) -> DayRule:

@@ -9,7 +9,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from controller.files.errors import InputError
-from controller.files.table import quoted, tidy
+from controller.files.table import tidy
 from controller.timetable.model import Calendar, Entry, Service, Timetable
 from controller.timetable.values import clock_text, feed_seconds, run_number, time_zone
 
@@ -76,7 +76,7 @@ def parse_stored(text: str, file: Path) -> Timetable:
     if document.get("format") != FORMAT:
         raise InputError("is JSON, but not a file from `terminus timetable import`", file)
     if (version := document.get("version")) != VERSION:
-        cause = f"has format version {quoted(str(version))}, and this program reads {VERSION}"
+        cause = f"has format version {version!r:.20}, and this program reads {VERSION}"
         raise InputError(f"{cause}; upgrade, or {again}", file)
     try:
         services: dict[Service, list[Entry]] = {}

@@ -24,10 +24,19 @@ _DATE = re.compile(
 )
 
 
+def line_name(text: str) -> str:
+    """A spreadsheet's `47.0` and `4.70E+01` are line `47`. Leading zeros are part of a name."""
+    text = re.sub(r"\d", lambda digit: str(int(digit[0])), tidy(text))  # digits of other scripts
+    if re.fullmatch(r"\d{1,9}[.,]0+|\d([.,]\d+)?[Ee]\+0?\d", text):
+        number = float(text.replace(",", "."))
+        if number.is_integer():
+            return str(int(number))
+    return text
+
+
 def run_number(text: str) -> str:
-    """`03`, `3.` and a spreadsheet's `3.0` are all run `3`."""
-    text = re.sub(r"^(\d+)(?:\.|[.,]0)$", r"\1", tidy(text))
-    return re.sub(r"^0+(?=\d)", "", text)
+    """`03`, the ordinal `3.` and a spreadsheet's `3.0` are all run `3`."""
+    return re.sub(r"^0+(?=\d)|(?<=\d)\.$", "", line_name(text))
 
 
 def clock_seconds(text: str) -> int:

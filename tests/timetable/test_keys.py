@@ -1,0 +1,63 @@
+import openpyxl
+import pytest
+
+from controller.files.errors import InputError
+from controller.timetable.keys import load_keys
+
+KEY = "01EB450D030000AE"
+
+
+def load(tmp_path, text, encoding="utf-8"):
+    (tmp_path / "keys.csv").write_bytes(text.encode(encoding))
+    return load_keys(tmp_path / "keys.csv")
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        KEY,
+        "AE0000030D45EB01",
+        "0000030d45eb",
+        "01 eb 45 0d 03 00 00 ae",
+        "0000-030D–45EB",
+        f'="{KEY}"',
+    ],
+)
+def test_every_form_of_a_key_is_the_same_key(tmp_path, written):
+    text = f"Kulcsok;;\r\nForgalmi szám;Vezető;Kulcs\r\n03;Ő;{written}\r\n3;;{KEY}\r\n"
+    assert load(tmp_path, text, "cp1250") == {KEY: "3"}
+
+
+def test_a_run_may_have_a_spare_key(tmp_path):
+    assert list(load(tmp_path, f"key,run\n{KEY},3\n0000030D45EC,3\n").values()) == ["3", "3"]
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("1.23E+11;4", "Excel turned the key into the number"),
+        ("1,23457E+11;4", "Excel turned the key into the number"),
+        ("3012345;4", "dropped its leading zeros"),
+        ("0000030D45EB;4", "on two runs: '4' here and '3' on line 2"),
+        ("01EB450D030000AF;4", "bad checksum"),
+        ("0000000000000000;4", "shorted"),
+        (";4", "key is missing"),
+        ("0000030D45EC;", "no run number"),
+        ("0000030D45EC;4, 5", "more than one run"),
+    ],
+)
+def test_a_doubtful_row_is_refused(tmp_path, row, message):
+    with pytest.raises(InputError, match=f"keys.csv:3: .*{message}"):
+        load(tmp_path, f"key;run\n{KEY};3\n{row}\n")
+
+
+def test_a_workbook_and_a_key_that_it_took_for_a_number(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Kulcs", "Forgalmi"])
+    book.active.append([KEY, 3])
+    book.save(path := tmp_path / "keys.xlsx")
+    assert load_keys(path) == {KEY: "3"}
+    book.active.append([float("0000001234E8"), 4])  # twelve digits again, but not the key's
+    book.save(path)
+    with pytest.raises(InputError, match=":3: Excel turned"):
+        load_keys(path)

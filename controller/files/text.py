@@ -120,4 +120,6 @@ def _undecodable(
 
 
 def _unix_lines(text: str) -> str:
+    if "\r" not in text:
+        return text
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

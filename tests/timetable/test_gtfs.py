@@ -62,9 +62,11 @@ def test_what_counts_as_a_departure(imported, show, stop_times, expected):
 
 def test_arrivals_and_no_pickup_calls_are_left_out_and_twin_trips_kept(imported):
     path = imported(
-        trips=TRIPS + "".join(f"{trip},R1,S,,\n" for trip in ("T", "T", "TWIN", "IN", "EMPTY")),
+        trips=TRIPS
+        + "".join(f"{trip},R1,S,,\n" for trip in ("T", "T", "TWIN", "IN", "EMPTY", "F")),
         stop_times="trip_id,departure_time,stop_id,stop_sequence,pickup_type\n"
         "T,8:00:00,A,1,\nT,8:10:00,Z,2,\nTWIN,8:00:00,A,1,3\nTWIN,8:10:00,Z,2,\n"
+        "F,9:00:00,A,1,1.0\nF,9:10:00,Z,2,\n"
         "IN,7:00:00,Z,1,\nIN,7:10:00,A,2,\nEMPTY,9:00:00,A,1,1\nEMPTY,9:10:00,Z,2,\n",
     )
     one, twin = load_timetable(path, UTC).service_day(date(2026, 9, 16))
@@ -165,6 +167,8 @@ def test_several_stops_and_lines(imported, show, options, lines):
         ((), {"stop_times": "T,,A,1\nT,8:05:00,Z,2\n"}, ":2: the departure has no time"),
         ((), {"stop_times": "T,8:00:00,A,1\nT,8:0"}, ":3: the row has 2 cells"),
         ((), {"stop_times": 'T,8:00:00,A,"1\nT,8:05:00,Z,2\n'}, ":2: a quote is not closed"),
+        ((), {"stop_times": "U,8:00:00,Z,1\n" * 600 + "T,8,A,1\n"}, ":602: '8' is not a time"),
+        ((), {"trips": TRIPS + 'U,R1,S,"two\nlines",\nT,R9,S,,\n'}, ":4: route 'R9'"),
         ((), {"stop_times": "T,8:00:00,A,x\n"}, ":2: stop_sequence 'x'"),
         ((), {"trips": TRIPS}, "stop_times.txt:2: trip 'T' is not in trips.txt"),
         ((), {"trips": TRIPS + "T,R1,S,,\nT,R2,S,,\n"}, ":3: trip 'T' has two rows"),

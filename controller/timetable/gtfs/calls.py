@@ -65,7 +65,7 @@ def read_calls(feed: Feed, ours: set[str]) -> dict[str, Journey]:
             sys.intern(stop),
             _seconds(feed, departure or arrival, line) if departure or arrival else None,
             sys.intern(headsign),
-            pickup != "1",
+            pickup not in ("1", "1.0"),  # a column with gaps, written by a data frame
             line,
         )
         journey = journeys.setdefault(trip, Journey([]))
@@ -90,7 +90,7 @@ def read_surroundings(feed: Feed, journeys: Mapping[str, Journey]) -> None:
             journey.first_sequence, journey.first_line = sequence, line
             journey.first_time = sys.intern(departure or arrival)
         if sequence > journey.last_sequence:
-            journey.last_sequence, journey.last_stop = sequence, sys.intern(stop)
+            journey.last_sequence, journey.last_stop = sequence, stop
         for call in journey.calls:
             if call.sequence < sequence < call.next_sequence:
                 call.next_sequence = sequence

@@ -7,7 +7,8 @@ import zipfile
 import zlib
 from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain
+from itertools import chain, compress, islice, repeat
+from operator import itemgetter
 from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
@@ -22,6 +23,7 @@ LIMIT_MEMBERS = 1000
 LIMIT_LINE_CHARACTERS = 100_000
 LIMIT_ROWS = 40_000_000
 _BLOCK_BYTES = 1 << 18
+_BATCH_ROWS = 250
 _SMALL_BYTES = 10_000_000  # harmless however well it packs
 
 _REQUIRED = ("agency.txt", "stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
@@ -33,6 +35,21 @@ _UNREADABLE = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, 
 class _Member(NamedTuple):
     name: str
     size_bytes: int
+
+
+class _Shape(NamedTuple):
+    delimiter: str
+    least: int  # a row may stop after its last required cell
+    width: int
+
+    def problem(self, cells: list[str], *, several_lines: bool) -> str | None:
+        # A description may run over several lines, but a line with a row's worth of cells is a row.
+        later_lines = (cell.partition("\n")[2] for cell in cells if several_lines)
+        if any(text.count(self.delimiter) >= max(1, self.width - 1) for text in later_lines):
+            return "a quote is not closed"
+        if len(cells) < self.least or "".join(cells[self.width :]).strip():
+            return f"the row has {len(cells)} cells, and the header {self.width}"
+        return None
 
 
 class Feed:
@@ -58,7 +75,7 @@ class Feed:
         required: Sequence[str],
         optional: Sequence[str] = (),
         among: Container[str] | None = None,
-    ) -> Iterator[tuple[int, list[str]]]:
+    ) -> Iterator[tuple[int, tuple[str, ...]]]:
         """Each row's line and its cells, in the order asked for. An absent table has no rows.
 
         With `among`, only the rows whose first required column has one of those values.
@@ -69,32 +86,58 @@ class Feed:
         line, top = next(((n, text) for n, text in enumerate(lines, 1) if text.strip()), (0, ""))
         if not top and table not in _REQUIRED:
             return
-        reader = csv.reader(
-            chain([top], lines), delimiter=max(",;\t", key=top.count), skipinitialspace=True
-        )
-        above = line - 1
-        try:
-            header = [name.strip().lower() for name in next(reader, [])]
-            if missing := [name for name in required if name not in header]:
-                raise self.error(f"the header lacks {', '.join(missing)}", table, line or 1)
-            # An absent column reads the empty cell that is added to the end of each row.
-            places = [header.index(n) if n in header else -1 for n in (*required, *optional)]
-            key, least, width = places[0], 1 + max(places[: len(required)]), len(header)
-            for cells in reader:
-                line += 1
-                if len(cells) != width or reader.line_num + above != line:
-                    if not "".join(cells).strip():
-                        continue
-                    if problem := _misshapen(cells, least, width, reader.dialect.delimiter):
-                        raise self.error(problem, table, line)
-                    cells += [""] * (width - len(cells))
-                    line = reader.line_num + above
-                if among is None or cells[key].strip() in among:
-                    cells.append("")
-                    if any(wanted := [cells[place].strip() for place in places]):
-                        yield line, wanted
-        except csv.Error as error:
-            raise self.error("a quote is not closed", table, line + 1) from error
+        delimiter = max(",;\t", key=top.count)
+        header = [name.strip(' "\n').lower() for name in top.split(delimiter)]
+        if missing := [name for name in required if name not in header]:
+            raise self.error(f"the header lacks {', '.join(missing)}", table, line or 1)
+        getters = {name: itemgetter(header.index(name)) for name in header}
+        shape = _Shape(delimiter, 1 + max(map(header.index, required)), len(header))
+
+        def column(name: str, batch: list[list[str]]) -> Iterator[str]:
+            if name not in getters:
+                return repeat("", len(batch))
+            return map(str.strip, map(getters[name], batch))
+
+        # Working on whole batches keeps the loops over millions of rows out of the interpreter.
+        for numbers, batch in self._batches(table, lines, line, shape):
+            keys = column(required[0], batch)
+            wanted = list(map(any, batch) if among is None else map(among.__contains__, keys))
+            if kept := list(compress(batch, wanted)):
+                cells = zip(*(column(name, kept) for name in (*required, *optional)), strict=True)
+                yield from zip(compress(numbers, wanted), cells, strict=True)
+
+    def _batches(
+        self, table: str, lines: Iterator[str], header_line: int, shape: _Shape
+    ) -> Iterator[tuple[Sequence[int], list[list[str]]]]:
+        """Rows of the header's width, and the line on which each starts."""
+        reader = csv.reader(lines, delimiter=shape.delimiter, skipinitialspace=True)
+        while True:
+            line = header_line + reader.line_num + 1
+            batch: list[list[str]] = []
+            try:
+                batch.extend(islice(reader, _BATCH_ROWS))
+            except csv.Error as error:
+                raise self.error("a quote is not closed", table, line + len(batch)) from error
+            if not batch:
+                return
+            numbers = range(line, header_line + reader.line_num + 1)
+            if len(numbers) == len(batch) and set(map(len, batch)) == {shape.width}:
+                yield numbers, batch
+            else:
+                yield self._evened(table, batch, line, shape)
+
+    def _evened(
+        self, table: str, batch: list[list[str]], line: int, shape: _Shape
+    ) -> tuple[list[int], list[list[str]]]:
+        numbers, rows = [], []
+        for cells in batch:
+            if (text := "".join(cells)).strip():
+                if problem := shape.problem(cells, several_lines="\n" in text):
+                    raise self.error(problem, table, line)
+                numbers.append(line)
+                rows.append(cells + [""] * (shape.width - len(cells)))
+            line += 1 + text.count("\n")
+        return numbers, rows
 
     def _file(self, table: str) -> Path:
         return self.path / (self._members[table].name if table in self._members else table)
@@ -182,12 +225,3 @@ def _tables(path: Path, members: Sequence[_Member]) -> dict[str, _Member]:
     if sum(member.size_bytes for member in tables.values()) > LIMIT_UNPACKED_BYTES:
         raise InputError(f"its tables pass the limit of {LIMIT_UNPACKED_BYTES:,} bytes", path)
     return tables
-
-
-def _misshapen(cells: list[str], least: int, width: int, delimiter: str) -> str | None:
-    # A description may run over several lines, but a line with a row's worth of cells is a row.
-    if any(cell.partition("\n")[2].count(delimiter) >= max(1, width - 1) for cell in cells):
-        return "a quote is not closed"
-    if len(cells) < least or "".join(cells[width:]).strip():
-        return f"the row has {len(cells)} cells, and the header {width}"
-    return None

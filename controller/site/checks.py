@@ -1,0 +1,262 @@
+"""Checks that a site's tables agree with its geometry and with each other."""
+
+from collections.abc import Mapping, Sequence
+from itertools import groupby, pairwise
+
+from controller.site.layout import LEFT, RIGHT, Layout, Piece
+from controller.site.mistake import Mistake
+from controller.site.model import SiteFile
+from controller.site.site import Site, members
+
+# The leading pantograph is at least this far behind the front of a tram.
+PANTOGRAPH_M = 3.0
+
+
+def check_layout(file: SiteFile, layout: Layout) -> None:
+    """Everything listed stands somewhere. Runs before the routes are worked out."""
+    laid = {piece.section for piece in layout.pieces}
+    for name in file.sections:
+        if name not in laid:
+            raise Mistake(f"section {name} is on no track", "sections", name)
+    for name, signal in file.signals.items():
+        if (signal.kind == "road") == (name in layout.signals):
+            cause = "is a road signal, on a track" if signal.kind == "road" else "is on no track"
+            raise Mistake(f"signal {name} {cause}", "signals", name)
+    for name in file.sensors:
+        if name not in layout.sensors:
+            raise Mistake(f"sensor {name} is on no track", "sensors", name)
+    for name, route in file.routes.items():
+        if route.signal not in layout.signals:
+            raise Mistake(f"{name} starts at a road signal", "routes", name, "signal")
+    if not layout.entrances:
+        raise Mistake("no track has an `in` end, so no tram can arrive", "tracks")
+    remaining = set(layout.pieces)
+    while last := {p for p in remaining if not remaining & {*p.joints[RIGHT].onward.values()}}:
+        remaining -= last
+    if remaining:
+        track = min(piece.track for piece in remaining)
+        raise Mistake("the tracks run in a circle; they read left to right", "tracks", track)
+
+
+def check_site(site: Site) -> None:
+    _check_times(site)
+    _check_switches(site)
+    _check_routes(site)
+    _check_resting(site)
+    _check_sensors(site)
+    _check_platforms(site)
+    _check_automatic(site)
+    _check_buttons(site)
+
+
+def _check_times(site: Site) -> None:
+    for short, long in (
+        ("stale_s", "pulse_s"),  # else a pulse could hide in a gap that nobody notices
+        ("pulse_s", "link_s"),
+        ("pulse_s", "bounce_s"),
+        ("bounce_s", "stuck_pulse_s"),
+    ):
+        if short == "stale_s" and not site.moves:
+            long = "link_s"
+        if getattr(site.times, short) > getattr(site.times, long):
+            written = short if short in site.times.model_fields_set else long
+            raise Mistake(f"{short} must not be longer than {long}", "times", written)
+
+
+def _check_switches(site: Site) -> None:
+    for name, switch in site.file.switches.items():
+        at = ("switches", name)
+        if switch.kind == "sprung" and not switch.rests:
+            raise Mistake(f"{name} is sprung, so it needs `rests`", *at)
+        if switch.kind in ("driver", "trailable") and switch.rests:
+            raise Mistake(f"{name} cannot return to rest: it has no motor or spring", *at, "rests")
+        if switch.kind == "trailable" and switch.supervised:
+            raise Mistake(f"{name} has no rest position to supervise", *at, "supervised")
+        if switch.kind != "motor" and switch.sled != "never":
+            raise Mistake(f"{name}: `sled` is for motor switches", *at, "sled")
+        unprotected = sorted(site.switch_sections[name] - set(switch.protected_by))
+        if switch.kind == "motor" and (unprotected or not switch.protected_by):
+            cause = f"{name} could move under a tram: `protected_by` lacks {', '.join(unprotected)}"
+            raise Mistake(cause, *at, "protected_by")
+        if not site.switch_sections[name] <= {*site.file.switch_area, *site.open_line}:
+            raise Mistake(f"the section that {name} lies in is not listed", "switch_area")
+
+
+def _check_run(
+    site: Site,
+    name: str,
+    signal: str,
+    sections: Sequence[str],
+    locked: Mapping[str, str],
+    at: tuple[str, ...],
+) -> None:
+    """Walk the track from a signal, and hold what is met against what the file lists."""
+    run = list(site.layout.run(signal, site.positions_on(dict(locked))))
+    for _, joint in run:
+        if not joint.switch:
+            continue
+        switch, position = site.file.switches[joint.switch], locked.get(joint.switch)
+        facing = joint.leg == "tip"
+        if facing and switch.kind == "trailable":
+            cause = f"{name} meets the tip of {joint.switch}, which nothing holds in position"
+        elif not position and (
+            switch.kind in ("motor", "driver") or (facing and switch.supervised)
+        ):
+            cause = f"{name} runs over {joint.switch} but does not lock it"
+        elif position and not facing and position != joint.leg:
+            cause = f"{name} comes from the {joint.leg} leg of {joint.switch} but sets {position}"
+        else:
+            continue
+        raise Mistake(cause, *at, "switches")
+    for switch_name, position in locked.items():
+        if position not in site.contacts.get(switch_name, ()):
+            cause = f"{name} needs {switch_name} {position}, which no contact proves"
+            raise Mistake(cause, *at, "switches", switch_name)
+    met = [section for section, _ in groupby(piece.section for piece, _ in run) if section]
+    if met != list(sections):
+        cause = f"{name} does not join up: from {signal} the track runs over {', '.join(met)}"
+        raise Mistake(f"{cause}, not {', '.join(sections)}", *at, "sections")
+    if run[-1][1].end == "in":
+        raise Mistake(f"{name} leads out against arriving trams", *at, "sections")
+
+
+def _check_routes(site: Site) -> None:
+    for name, plan in site.routes.items():
+        route, at = plan.spec, ("routes", name)
+        signal = site.file.signals[plan.signal]
+        _check_run(site, name, plan.signal, plan.sections, route.switches, at)
+        for aspect in [route.aspect, *["call_on"] * route.call_on]:
+            if aspect not in signal.aspects:
+                raise Mistake(f"signal {plan.signal} has no aspect '{aspect}'", *at, "aspect")
+        facing = [lie for s, lie in route.switches.items() if len(site.contacts[s]) == 2]
+        if route.aspect != "proceed" and (route.aspect == "diverging") != ("diverging" in facing):
+            raise Mistake(f"{name} shows {route.aspect}, but its switches do not lie so", *at)
+        if route.call_on and len(plan.sections) < 2:
+            raise Mistake(f"{name}: a call-on needs a section before the occupied one", *at)
+        if route.after_road_signal and route.after_road_signal not in site.road_signals:
+            raise Mistake(f"{route.after_road_signal} is not a road signal", *at)
+        if signal.kind == "junction" and not any(
+            name in lamp.routes for lamp in site.file.lamps.values()
+        ):
+            raise Mistake(f"no lamp asks the road junction for {name}", *at)
+    for name, signal in site.file.signals.items():
+        if signal.kind == "road":
+            used = any(route.after_road_signal == name for route in site.file.routes.values())
+        else:
+            used = name in site.resting or any(p.signal == name for p in site.routes.values())
+        if not used:
+            raise Mistake(f"no route uses signal {name}", "signals", name)
+
+
+def _check_resting(site: Site) -> None:
+    for name, resting in site.resting.items():
+        at = ("signals", name, "rests_at_proceed")
+        if "proceed" not in site.lamps.get(name, ()):
+            raise Mistake(f"signal {name} has no aspect 'proceed' to rest at", *at)
+        _check_run(site, f"signal {name}", name, resting.sections, resting.switches, at)
+        before, heading = site.layout.signals[name]
+        for route, plan in site.routes.items():
+            start, its_heading = site.layout.signals[plan.signal]
+            head_on = its_heading != heading and start in before.joints[heading].onward.values()
+            shares = set(plan.sections) & set(resting.sections)
+            if (shares or head_on) and route not in resting.stopped_by:
+                raise Mistake(f"{route} must put {name} to stop", *at, "stopped_by")
+
+
+def _check_sensors(site: Site) -> None:
+    for name, moves in site.moves.items():
+        if not site.sensed[name]:
+            raise Mistake(f"sensor {name} counts no counted section", "sensors", name)
+        for index, move in enumerate(moves):
+            if any(
+                len(sections) > 1 and not set(sections) <= set(site.counted)
+                for sections in (members(move.source), members(move.target))
+            ):
+                raise Mistake("only counted sections can be joined by +", "sensors", name, index)
+            freed = set(members(move.source)) - set(members(move.target))
+            for section in sorted(freed & set(site.counted) & set(site.file.switch_area)):
+                beyond_m = _distance_m(site.layout.sensors[name], section) + PANTOGRAPH_M
+                platform = site.file.platforms.get(move.target)
+                if beyond_m < ((platform and platform.longest_tram_m) or site.file.longest_tram_m):
+                    cause = f"{name} frees {section} with only {beyond_m:g} m of a tram past it"
+                    raise Mistake(f"{cause} (IL-11)", "sensors", name, index)
+    moves_ = [move for moves in site.moves.values() for move in moves]
+    for place in (*site.counted, *(end for m in moves_ for end in (m.source, m.target))):
+        if not set(members(place)) & set(site.counted):
+            continue
+        ins = any(m.target == place != m.source for m in moves_)
+        outs = any(m.source == place != m.target for m in moves_)
+        named = any(place in members(m.target) for m in moves_)
+        if ins != outs or not (ins or named):
+            way = "out of" if ins else "into"
+            raise Mistake(f"no sensor counts a tram {way} {place}", "sensors")
+
+
+def _distance_m(left: Piece, section: str) -> float:
+    """From the joint on the right of a piece to the nearest track of a section."""
+
+    def search(piece: Piece, heading: int) -> float:
+        if piece.section == section:
+            return 0
+        onward = piece.joints[heading].onward.values()
+        return piece.length_m + min((search(p, heading) for p in onward), default=float("inf"))
+
+    return min(search(left, LEFT), search(left.joints[RIGHT].onward[""], RIGHT))
+
+
+def _check_chain(site: Site, start: str, routes: Sequence[str], *at: str | int) -> None:
+    if site.routes[routes[0]].origin != start:
+        raise Mistake(f"{routes[0]} does not start from {start}", *at)
+    for first, second in pairwise(routes):
+        if site.routes[second].origin != site.routes[first].sections[-1]:
+            raise Mistake(f"{second} does not start where {first} ends", *at)
+        if second in site.routes[first].conflicts:
+            raise Mistake(f"{first} and {second} conflict, so cannot be set together", *at)
+
+
+def _check_platforms(site: Site) -> None:
+    for name, platform in site.file.platforms.items():
+        _check_chain(site, name, platform.exit, "platforms", name, "exit")
+        if name in site.open_line:
+            raise Mistake(f"platform {name} cannot be open line", "sections", name)
+        if storage := platform.storage:
+            _check_chain(site, storage.section, [storage.route], "platforms", name, "storage")
+            if site.routes[storage.route].sections[-1] != name:
+                raise Mistake(f"{storage.route} does not end at {name}", "platforms", name)
+    for name, reader in site.file.readers.items():
+        if len(set(reader.sockets)) != len(reader.sockets):
+            raise Mistake(f"reader {name} lists a socket twice", "readers", name)
+        if "to_platform" in reader.sockets and not site.file.platforms[reader.platform].storage:
+            raise Mistake(f"to_platform: {reader.platform} has no storage place", "readers", name)
+    for name, signal in site.file.signals.items():
+        if len(set(signal.aspects)) != len(signal.aspects):
+            raise Mistake(f"signal {name} lists an aspect twice", "signals", name)
+
+
+def _check_automatic(site: Site) -> None:
+    automatic = site.file.automatic
+    if ("automatic" in site.file.modes) != bool(automatic):
+        raise Mistake("mode `automatic` and the `automatic` table go together", "modes")
+    if not automatic:
+        return
+    for index, entry in enumerate(automatic.entries):
+        at = ("automatic", "entries", index)
+        _check_chain(site, automatic.approach[-1], entry.routes, *at)
+        if site.routes[entry.routes[-1]].sections[-1] not in site.file.platforms:
+            raise Mistake(f"{entry.routes[-1]} does not end at a platform", *at)
+    for name in automatic.approach:
+        if name not in site.open_line:
+            raise Mistake(f"trams arrive on {name} with no route: it is `open_line`", "sections", name)
+
+
+def _check_buttons(site: Site) -> None:
+    lit = {lamp.button for lamp in site.file.lamps.values()}
+    for name, button in site.file.buttons.items():
+        if sum(map(bool, (button.asks, button.requests, button.cancels, name in lit))) != 1:
+            cause = f"button {name} must do one thing: asks, requests, cancels, or light a lamp"
+            raise Mistake(cause, "buttons", name)
+        if button.led and not button.asks:
+            raise Mistake(f"button {name} asks for nothing that an LED could show", "buttons", name)
+    for name, lamp in site.file.lamps.items():
+        if not (lamp.reduced or lamp.routes or lamp.requested or lamp.button):
+            raise Mistake(f"nothing lights lamp {name}", "lamps", name)

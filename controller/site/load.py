@@ -1,0 +1,47 @@
+"""Finding, reading and checking a site file."""
+
+from pathlib import Path
+
+from controller.files.errors import InputError
+from controller.files.suggest import suggestion
+from controller.files.text import read_text
+from controller.files.yaml_file import LIMIT_BYTES, parse_yaml
+from controller.site.checks import check_layout, check_site
+from controller.site.layout import Layout
+from controller.site.mistake import Mistake
+from controller.site.model import SiteFile
+from controller.site.names import check_names
+from controller.site.site import Site
+from controller.site.wiring import field_points
+
+
+def shipped_sites() -> dict[str, Path]:
+    """A wheel carries the site files inside this package; a checkout has them in config/."""
+    folder = Path(__file__).parent / "shipped"
+    if not folder.is_dir():
+        folder = Path(__file__).parents[2] / "config" / "sites"
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+
+
+def load_site(name_or_path: str | Path) -> Site:
+    shipped = shipped_sites()
+    name = str(name_or_path)
+    path = shipped.get(name, Path(name))
+    if name == path.stem and not path.is_file():
+        hint = suggestion(name, shipped) or f"; the shipped sites are {', '.join(shipped)}"
+        raise InputError(f"'{name}' is neither a shipped site nor a file{hint}")
+    return parse_site(read_text(path, LIMIT_BYTES), path)
+
+
+def parse_site(text: str, path: Path | str = "site") -> Site:
+    document = parse_yaml(text, path)
+    file = document.validate(SiteFile)
+    try:
+        check_names(file)
+        check_layout(file, Layout(file))
+        site = Site(file, text)
+        check_site(site)
+        field_points(site)
+    except Mistake as mistake:
+        raise document.error(mistake.where, mistake.cause) from mistake
+    return site

@@ -1,0 +1,81 @@
+"""From a site's wiring table to Modbus points, with every point wired exactly once."""
+
+from typing import Literal
+
+from controller.files.suggest import suggestion
+from controller.site.mistake import Mistake
+from controller.site.model import Address, Wiring
+from controller.site.site import Site
+from drivers.points import Point, Table
+
+
+def field_points(site: Site, wiring: Wiring | None = None) -> list[Point]:
+    """The points of `wiring`, or of the site's own. A sensor may be wired as NAME.count instead of
+    NAME.pulse. A Mistake's path starts at `wiring`."""
+    wiring = wiring or site.file.wiring or _in_order(site)
+    counters = {f"{sensor}.count": f"{sensor}.pulse" for sensor in site.moves}
+    points: list[Point] = []
+    sides: list[tuple[Literal["in", "out"], str, dict[str, int | Address], tuple[str, ...]]] = [
+        ("in", "inputs", wiring.inputs, site.inputs),
+        ("out", "outputs", wiring.outputs, site.outputs),
+    ]
+    for direction, key, wires, needed in sides:
+        wired = set()
+        for name, wire in wires.items():
+            stands_for = counters.get(name, name)
+            if stands_for not in needed:
+                cause = f"'{name}' is not one of this site's {key}{suggestion(name, needed)}"
+                raise Mistake(cause, "wiring", key, name)
+            if stands_for in wired:
+                cause = f"{name}: a sensor is wired as a pulse or as a counter, not both"
+                raise Mistake(cause, "wiring", key, name)
+            wired.add(stands_for)
+            point = _point(name, direction, wire, wiring.unit, name in counters)
+            if cause := _misfit(point, name in counters) or _clash(point, points):
+                raise Mistake(cause, "wiring", key, name)
+            points.append(point)
+        if missing := [name for name in needed if name not in wired]:
+            raise Mistake(f"not wired: {', '.join(missing)}", "wiring", key)
+    return points
+
+
+def _in_order(site: Site) -> Wiring:
+    return Wiring(
+        inputs={name: address for address, name in enumerate(site.inputs)},
+        outputs={name: address for address, name in enumerate(site.outputs)},
+    )
+
+
+def _point(
+    name: str, direction: Literal["in", "out"], wire: int | Address, unit: int, counter: bool
+) -> Point:
+    at = Address(address=wire) if isinstance(wire, int) else wire
+    register = counter or at.bit is not None
+    usual: Table
+    if direction == "in":
+        usual = "input_register" if register else "discrete_input"
+    else:
+        usual = "holding_register" if register else "coil"
+    unit = unit if at.unit is None else at.unit
+    return Point(name, direction, unit, at.table or usual, at.address, at.bit, at.invert)
+
+
+def _misfit(point: Point, counter: bool) -> str:
+    register = point.table.endswith("register")
+    if point.direction == "out" and point.table not in ("coil", "holding_register"):
+        return f"{point.name}: the table {point.table} cannot be written"
+    if point.direction == "out" and point.invert:
+        return f"{point.name}: an inverted output would be on with the controller dead (MD-7)"
+    if counter and (not register or point.bit is not None or point.invert):
+        return f"{point.name}: a counter is a whole register, not inverted"
+    if not counter and register != (point.bit is not None):
+        return f"{point.name}: give `bit` for a register, and only for a register"
+    return ""
+
+
+def _clash(point: Point, points: list[Point]) -> str:
+    for other in points:
+        same = (other.unit, other.table, other.address) == (point.unit, point.table, point.address)
+        if same and (other.bit == point.bit or None in (other.bit, point.bit)):
+            return f"{point.name} and {other.name} are both wired to {point.table} {point.address}"
+    return ""

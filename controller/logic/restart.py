@@ -1,0 +1,55 @@
+"""Taking a saved state up again in a new process, whose monotonic clock starts afresh."""
+
+from controller.logic import modes
+from controller.logic.notes import Note
+from controller.logic.step import State
+from controller.logic.tables import WORKING
+from controller.logic.traffic import Request, Traffic
+from controller.logic.vital import Cycle, Vital
+from controller.site.site import Site
+
+
+def resume(site: Site, saved: State, shift_s: float, clean: bool, same_site: bool = True) -> State:
+    """`shift_s` added to a time on the old monotonic clock gives that moment on the new one.
+
+    `clean` says that the saved state is the last one that the old process had. If it is not, any
+    signal may have cleared since, so no route is set and no switch thrown for the IL-8 time.
+    If the site file has changed, only what its names still cover is kept.
+    """
+    old = saved.vital
+    vital = Vital.first(site)
+    vital.mode, vital.faults, vital.switched_off = old.mode, old.faults, old.switched_off
+    if old.working_mode in site.file.modes:
+        vital.working_mode = old.working_mode
+    cycle = Cycle(site, vital, 0.0, None)
+    if same_site:
+        vital.routes, vital.trams = dict(old.routes), dict(old.trams)
+        vital.sections = dict(old.sections)
+    modes.forget_field(cycle)
+    if old.mode in WORKING:
+        cycle.move_mode("link_lost")
+    cycle.hold_all(Note("stale"))
+    if not clean or (old.routes and not same_site):
+        cycle.start("restart", site.times.hold_s)
+    return State(vital, _resume_traffic(site, saved.traffic, shift_s, same_site))
+
+
+def _resume_traffic(site: Site, old: Traffic, shift_s: float, same_site: bool) -> Traffic:
+    def shifted(request: Request) -> Request:
+        return request._replace(
+            asked_at=request.asked_at + shift_s,
+            due_at=None if request.due_at is None else request.due_at + shift_s,
+            leg=request.leg if same_site else 0,
+        )
+
+    platforms = site.file.platforms
+    return Traffic(
+        requests={p: shifted(r) for p, r in old.requests.items() if p in platforms},
+        stored={
+            p: shifted(r) for p, r in old.stored.items() if p in platforms and platforms[p].storage
+        },
+        excluded=old.excluded.intersection(platforms),
+        arrow=old.arrow if old.arrow in platforms else None,
+        served=old.served,
+        asked={route: at + shift_s for route, at in old.asked.items() if route in site.routes},
+    )

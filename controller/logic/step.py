@@ -1,0 +1,110 @@
+"""The logic as one deterministic step: state, inputs and time in; state, outputs and events out.
+
+The daemon, `simulate` and `replay` call `step`. It reads no clock and does no I/O, and it leaves
+the state that it was given untouched.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from controller.logic import commands, indications, interlocking, modes
+from controller.logic.dispatcher import Dispatcher
+from controller.logic.keys import Keys
+from controller.logic.messages import Command, Departures, DeskRequest, Message, Staffed, Touch
+from controller.logic.notes import Event, Note
+from controller.logic.tables import AUTOMATIC, STARTING
+from controller.logic.traffic import Traffic
+from controller.logic.vital import Cycle, Vital
+from controller.site.site import Site
+
+FOLLOW_UP_S = 0.001  # in effect, the next scan
+RETRY_S = 1.0  # after the logic has raised an exception
+
+
+@dataclass(frozen=True)
+class State:
+    vital: Vital
+    traffic: Traffic
+
+    @classmethod
+    def first(cls, site: Site) -> "State":
+        return cls(Vital.first(site), Traffic())
+
+
+@dataclass(frozen=True)
+class Scan:
+    now: float  # monotonic seconds
+    wall: float  # seconds since the epoch
+    inputs: Mapping[str, bool] | None  # None while they are stale
+    counts: Mapping[str, int | None] = field(default_factory=dict)  # see detection.detect
+    messages: tuple[Message, ...] = ()
+
+
+@dataclass(frozen=True)
+class Result:
+    state: State
+    on: frozenset[str]  # the outputs that are on; `heartbeat` is the daemon's
+    events: list[Event]
+    answers: list[Note | None]  # to each message: why it was refused, or None
+    waiting: dict[str, Note]  # why a signal shows stop, where somebody is waiting for it
+    deadline: float  # with no change, no step is needed before this
+    sound: bool = True  # False if the logic did not run to its end
+
+
+def step(site: Site, state: State, scan: Scan) -> Result:
+    try:
+        return _step(site, State(state.vital.copy(), state.traffic.copy()), scan)
+    except Exception as error:
+        return _fail(site, state, scan, Note("logic_error", f"{type(error).__name__}: {error}"))
+
+
+def _step(site: Site, state: State, scan: Scan) -> Result:
+    traffic, aspects = state.traffic, state.vital.aspects
+    cycle = interlocking.begin(site, state.vital, scan.now, scan.inputs, scan.counts)
+    keys = Keys(cycle, traffic, scan.wall)
+    keys.follow_trams()
+    answers = [_deliver(cycle, traffic, keys, message) for message in scan.messages]
+    dispatcher = Dispatcher(cycle, traffic, scan.wall)
+    dispatcher.run()
+    interlocking.finish(cycle)
+    if state.vital.mode == AUTOMATIC:
+        traffic.arrow = None
+    on = interlocking.outputs(site, state.vital)
+    on |= indications.leds(site, traffic) | indications.lamps(cycle, traffic, dispatcher.pushed)
+    indications.raise_alarms(cycle, traffic)
+    waiting = {**dispatcher.waiting, **interlocking.waiting(cycle)}
+    if state.vital.mode == STARTING and (reason := modes.still_starting(cycle)):
+        waiting = dict.fromkeys(site.lamps, reason)
+    latches = (until for until in traffic.latched.values() if until is not None)
+    deadline = min([dispatcher.deadline(), *state.vital.timers.values(), *latches])
+    if state.vital.aspects != aspects or cycle.events:
+        # What this step did can start a timer or allow a route, even if no input follows it.
+        deadline = min(deadline, scan.now + FOLLOW_UP_S)
+    return Result(state, frozenset(on), cycle.events, answers, waiting, deadline)
+
+
+def _deliver(cycle: Cycle, traffic: Traffic, keys: Keys, message: Message) -> Note | None:
+    match message:
+        case Touch():
+            return keys.touch(message)
+        case DeskRequest():
+            return keys.desk(message)
+        case Command():
+            return commands.obey(cycle, traffic, message)
+        case Departures():
+            traffic.departures = message.departures
+        case Staffed():
+            traffic.staffed = message.staffed
+    return None
+
+
+def _fail(site: Site, before: State, scan: Scan, fault: Note) -> Result:
+    """Every output off (MD-7), from the last good state, by as little logic as will do."""
+    state = State(before.vital.copy(), before.traffic.copy())
+    cycle = Cycle(site, state.vital, scan.now, scan.inputs)
+    if not any(known.code == fault.code for known in state.vital.faults):
+        cycle.fault(fault)
+    state.vital.aspects, state.vital.throwing = {}, {}
+    state.vital.gap = True  # this scan's pulses were not counted
+    answers: list[Note | None] = [fault] * len(scan.messages)
+    return Result(state, frozenset(), cycle.events, answers, {}, scan.now + RETRY_S, sound=False)

@@ -1,6 +1,6 @@
 """YAML files checked against a pydantic model, with the line of every value kept for messages.
 
-Scalars stay text until the model says what they are, so `03`, `off` and `08.03` mean what was typed.
+Scalars stay text until the model types them, so `03`, `off` and `08.03` mean what was typed.
 """
 
 from collections.abc import Sequence

@@ -246,7 +246,9 @@ def _check_automatic(site: Site) -> None:
             raise Mistake(f"{entry.routes[-1]} does not end at a platform", *at)
     for name in automatic.approach:
         if name not in site.open_line:
-            raise Mistake(f"trams arrive on {name} with no route: it is `open_line`", "sections", name)
+            raise Mistake(
+                f"trams arrive on {name} with no route: it is `open_line`", "sections", name
+            )
 
 
 def _check_buttons(site: Site) -> None:

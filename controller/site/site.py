@@ -178,8 +178,8 @@ class Site:
                 shut = set(lamps[1:]) if barred else set()
             else:
                 barred = bool(own) and all(other in conflicts for other in own)
-                allowed = {route.aspect for n, route in own.items() if n not in conflicts}
-                shut = set(lamps[1:]) if barred else {r.aspect for r in own.values()} - allowed
+                allowed: set[str] = {route.aspect for n, route in own.items() if n not in conflicts}
+                shut = set(lamps[1:]) if barred else {str(r.aspect) for r in own.values()} - allowed
             at_stop += [signal] if barred else []
             unlit += [f"{signal}.{lamp}" for lamp in lamps if lamp in shut]
         return tuple(at_stop), tuple(unlit)

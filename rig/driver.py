@@ -1,0 +1,244 @@
+"""A driver: obeys signals, waits at dark ones, turns back at the platform, sets a switch."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from controller.site.layout import Joint, Piece
+from rig.switch import HAND_S, MOTOR_S
+from rig.tram import HAIR_M, Tram
+
+if TYPE_CHECKING:
+    from rig.field import Field
+
+SPEED_MPS = 8.0
+APPROACH_S = 12.0  # from appearing to the first signal
+BRISK_S = 2.0  # the first part of that, at full speed
+START_S = 6.5  # from a signal clearing to a standing tram passing it
+COMMITTED_S = 1.0  # closer than this to a signal, a moving tram can no longer stop
+GAP_M = 1.0  # kept behind another tram, on sight
+ANY = "any"  # `wants`: whichever platform the driver thinks best
+
+
+class Driver:
+    def __init__(self, field: "Field", tram: Tram, wants: str | None = None) -> None:
+        self.field = field
+        self.tram = tram
+        self.wants = wants
+        self.appeared_at = field.now
+        self.held = False
+        self.goes_on = False
+        self.moving = True
+        self.blocked = False  # behind another tram
+        self.starts_at: float | None = None
+        self.rested_at: float | None = None
+        self.passed: list[tuple[str, float]] = []  # signals, and when
+        self.waited_s = 0.0  # on the approach, beyond the running time
+        self._on_sight = True
+        self._approach_mps: float | None = None
+        self._dash_mps: float | None = None  # to the next signal, and past it whatever it shows
+        self._committed = False
+        self._turned = False  # at a turning place, where no signal tells the driver when to go
+        self._sets_switch = wants is not None
+
+    def approach(self) -> None:
+        """Start from the end of the track."""
+        ahead = (m for p, joint, m in self._ahead() if joint.signal and p.section)
+        brisk_m = SPEED_MPS * BRISK_S
+        self._approach_mps = max(1.0, (next(ahead, 0) - brisk_m) / (APPROACH_S - BRISK_S))
+
+    def stand(self) -> None:
+        """Start at rest, as a tram that has come this far would be."""
+        self._stop()
+        if self.tram.joint.end == "buffer" or self._came_to_platform():
+            self.tram.reverse()
+
+    def pass_signal(self) -> None:
+        distance_m = self._signal_ahead()[1]
+        self._dash_mps = max(SPEED_MPS, distance_m)
+        self.moving, self._turned, self.rested_at = True, False, None
+
+    def advance(self, dt_s: float) -> None:
+        if self._sets_switch:
+            self._set_switch()
+        if self.moving:
+            self._run(dt_s)
+        if not self.moving and self.tram.pieces:
+            self._wait()
+
+    # At rest
+
+    def _stop(self) -> None:
+        self.moving = self.blocked = self._committed = False
+        self.starts_at, self.rested_at, self._dash_mps = None, self.field.now, None
+
+    def _wait(self) -> None:
+        tram, now = self.tram, self.field.now
+        section = tram.piece.section
+        if self.goes_on and section in self.field.through and self._faces_exit():
+            tram.reverse()
+            self.starts_at = None
+        if self._turned:
+            distance_m, go = 0.0, self._switches_at_rest()
+        else:
+            signal, distance_m = self._signal_ahead()
+            go = signal is None or self._may_pass(signal)
+        if self.held or not go:
+            self.starts_at = None
+        elif self.starts_at is None:
+            self.starts_at = now + max(0.0, START_S - distance_m / SPEED_MPS)
+        if self.starts_at is not None and now >= self.starts_at:
+            self.moving, self._turned, self.starts_at, self.rested_at = True, False, None, None
+
+    def _switches_at_rest(self) -> bool:
+        """MS-7: after turning, the way on is over the next switch in its rest position."""
+        for _, joint, _ in self._ahead():
+            if joint.switch and joint.leg == "tip":
+                switch = self.field.switches[joint.switch]
+                return switch.position == (switch.spec.rests or switch.nearest)
+        return True
+
+    def _set_switch(self) -> None:
+        """By sled on the way in or, having had to queue, by hand."""
+        field = self.field
+        for piece, joint, _ in self._ahead():
+            if any(self._in_front(other, piece) for other in field.others(self.tram)):
+                return
+            if joint.switch and joint.leg == "tip":
+                break
+        if self.wants == ANY:
+            self.wants = field.best_platform()
+        self._sets_switch = False
+        for name, position in field.way_to(self.tram, self.wants).items():
+            if field.switches[name].spec.kind == "driver":
+                field.throw(name, position, MOTOR_S if field.now == self.appeared_at else HAND_S)
+
+    def _in_front(self, other: Tram, piece: Piece) -> bool:
+        span = other.span_m(piece, self.tram.heading)
+        if span and piece is self.tram.piece:
+            return span[1] > piece.length_m - self.tram.room_m
+        return span is not None or (
+            other.piece is piece and self.field.came_first(other, self.tram)
+        )
+
+    # Moving
+
+    def _run(self, dt_s: float) -> None:
+        tram = self.tram
+        left_m = self._speed_mps() * dt_s
+        free_m, other = self._clear_ahead_m(left_m + GAP_M + 1)
+        self.blocked = free_m - GAP_M <= max(left_m, HAIR_M)
+        if other and self.blocked:
+            left_m = max(0.0, free_m - GAP_M)
+            if not self._on_sight:
+                self.field.hazard(f"{tram.name} runs into {other.name}")
+        while left_m > 0 and tram.pieces:
+            if tram.joint.end in ("in", "out"):
+                step_m = left_m
+            elif tram.room_m > HAIR_M:
+                step_m = min(left_m, tram.room_m)
+            elif self._cross(tram.joint):
+                continue
+            else:
+                return
+            left_m -= step_m
+            for sensor in tram.move(step_m):
+                self.field.pulse(sensor)
+        signal = tram.joint.signal if tram.pieces else None
+        if signal and tram.room_m <= self._speed_mps() * COMMITTED_S and not self.blocked:
+            self._committed = self._committed or self._may_pass(signal)
+
+    def _speed_mps(self) -> float:
+        if self._dash_mps:
+            return self._dash_mps
+        if self._approach_mps and self.tram.front_m > SPEED_MPS * BRISK_S:
+            return self._approach_mps
+        return SPEED_MPS
+
+    def _cross(self, joint: Joint) -> bool:
+        """The front is at a joint. False if the tram stops there."""
+        tram = self.tram
+        if joint.end == "buffer" or joint.turn or self._turns_back_here():
+            self._stop()
+            self._turned = joint.turn
+            tram.reverse()
+            return False
+        if joint.signal and not self._pass(joint.signal):
+            self._stop()
+            return False
+        following = joint.next(self.field.run_over(tram, joint))
+        assert following is not None
+        tram.enter(following)
+        return True
+
+    def _pass(self, signal: str) -> bool:
+        permitted = not self.held and (self._committed or self._may_pass(signal))
+        if not (permitted or self._dash_mps):
+            return False
+        if self.tram.piece.section:
+            if self._approach_mps:
+                self.waited_s = max(0.0, self.field.now - self.appeared_at - APPROACH_S)
+            self._approach_mps = None
+        if self._came_to_platform() and not self._leads_to_platform():
+            self.goes_on = False
+        self._on_sight = bool(self._dash_mps) or self.field.shows(signal) == "call_on"
+        self._dash_mps, self._committed, self._sets_switch = None, False, self._queues()
+        self.passed.append((signal, self.field.now))
+        return True
+
+    def _queues(self) -> bool:
+        return self._sets_switch and self._approach_mps is not None
+
+    def _may_pass(self, signal: str) -> bool:
+        return self.field.shows(signal) not in ("stop", "dark") and not self._sets_switch
+
+    def _turns_back_here(self) -> bool:
+        """FH-2: a tram runs through a platform only to another, or when it is to go on."""
+        signal = self.tram.joint.signal
+        if not signal or not self._came_to_platform() or self.goes_on or self._dash_mps:
+            return False
+        return not (self._leads_to_platform() and (self._committed or self._may_pass(signal)))
+
+    def _came_to_platform(self) -> bool:
+        return self.tram.piece.section in self.field.exit_heading and not self._faces_exit()
+
+    def _faces_exit(self) -> bool:
+        return self.field.exit_heading.get(self.tram.piece.section or "") == self.tram.heading
+
+    def _leads_to_platform(self) -> bool:
+        following = self.tram.joint.next()
+        return following is not None and following.section in self.field.exit_heading
+
+    # Looking ahead
+
+    def _ahead(self) -> Iterator[tuple[Piece, Joint, float]]:
+        """The pieces ahead as the switches lie, each with its far joint and its distance."""
+        piece: Piece | None = self.tram.piece
+        distance_m = self.tram.room_m
+        while piece:
+            joint = piece.joints[self.tram.heading]
+            yield piece, joint, distance_m
+            piece = joint.next(self.field.switches[joint.switch].nearest if joint.switch else "")
+            distance_m += piece.length_m if piece else 0
+
+    def _signal_ahead(self) -> tuple[str | None, float]:
+        return next(((j.signal, m) for _, j, m in self._ahead() if j.signal), (None, 0.0))
+
+    def _clear_ahead_m(self, within_m: float) -> tuple[float, Tram | None]:
+        others = self.field.others(self.tram)
+        for piece, joint, end_m in self._ahead() if others else ():
+            start_m = end_m - piece.length_m
+            found = [
+                (start_m + span[0], other)
+                for other in others
+                if (span := other.span_m(piece, self.tram.heading)) and start_m + span[1] > HAIR_M
+            ]
+            if found:
+                return min(found, key=lambda pair: pair[0])
+            stops = joint.signal and (self._turns_back_here() or not self._may_pass(joint.signal))
+            if (
+                end_m > within_m
+                or joint.turn
+                or (stops and not (self._dash_mps or self._committed))
+            ):
+                break
+        return float("inf"), None

@@ -1,0 +1,110 @@
+"""A day's service: a tram for each departure, whose driver registers with a chip key."""
+
+import random
+from collections import deque
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from controller.departure import Departure
+from drivers.ibutton import from_serial
+from rig.driver import ANY, Driver
+from rig.field import Field
+
+EARLY_S = (150.0, 270.0)  # how long before its departure a tram appears
+SPACING_S = 20.0
+WALK_S = (4.0, 10.0)  # from stopping to touching the key
+RETRY_S = 10.0
+SPARE_RUNS = range(901, 921)  # for a timetable without run numbers
+
+
+@dataclass
+class Visit:
+    """One tram's turnback. Times are the field's."""
+
+    name: str
+    departure: Departure
+    due: float
+    run: str
+    appears: float
+    walk_s: float
+    driver: Driver | None = None
+    platform: str | None = None
+    stood_at: float | None = None
+    touch_at: float | None = None
+    left_at: float | None = None
+
+
+def key_list(departures: Iterable[Departure]) -> dict[str, str]:
+    """Made-up keys for these departures' drivers: key to run number."""
+    runs = sorted({d.run for d in departures if d.run} | {str(run) for run in SPARE_RUNS})
+    return {from_serial(0x7E57_0000 + index): run for index, run in enumerate(runs)}
+
+
+class Service:
+    def __init__(
+        self,
+        field: Field,
+        departures: list[Departure],
+        offset_s: float,
+        touch: Callable[[str, str, str], object],
+        seed: int = 0,
+        early_s: tuple[float, float] = EARLY_S,
+    ) -> None:
+        """`offset_s` is the wall clock less the field's time. `touch` takes reader, socket, key."""
+        self.field = field
+        self.keys = key_list(departures)
+        self.coming: deque[Visit] = deque()
+        self.present: list[Visit] = []
+        self.on_gone: Callable[[Visit], object] = lambda visit: None
+        self._touch = touch
+        self._key_of = {run: key for key, run in self.keys.items()}
+        chance, last = random.Random(seed), float("-inf")
+        for index, departure in enumerate(departures):
+            due = departure.at - offset_s
+            last = max(due - chance.uniform(*early_s), last + SPACING_S, field.now)
+            run = departure.run or str(SPARE_RUNS[index % len(SPARE_RUNS)])
+            visit = Visit(f"T{index + 1}", departure, due, run, last, chance.uniform(*WALK_S))
+            self.coming.append(visit)
+
+    def act(self) -> float:
+        field = self.field
+        while self.coming and self.coming[0].appears <= field.now:
+            visit = self.coming.popleft()
+            visit.driver = field.arrive(visit.name, wants=ANY)
+            self.present.append(visit)
+        for visit in list(self.present):
+            self._look_after(visit)
+        wakes = [visit.touch_at for visit in self.present if visit.touch_at is not None]
+        return min([*wakes, self.coming[0].appears if self.coming else float("inf")])
+
+    def _look_after(self, visit: Visit) -> None:
+        field, driver = self.field, visit.driver
+        assert driver is not None
+        if visit.name not in field.drivers:
+            self.present.remove(visit)
+            self.on_gone(visit)
+        elif visit.stood_at is None:
+            section = driver.tram.piece.section
+            if driver.rested_at is not None and section in field.exit_heading:
+                visit.platform, visit.stood_at = section, field.now
+                visit.touch_at = field.now + visit.walk_s
+        elif visit.left_at is None and driver.passed[-1][1] > visit.stood_at:
+            visit.left_at, visit.touch_at = driver.passed[-1][1], None
+        elif visit.touch_at is not None and field.now >= visit.touch_at:
+            self._register(visit)
+
+    def _register(self, visit: Visit) -> None:
+        """Touch, and look at the LED a little later, until it is lit."""
+        field, site = self.field, self.field.site
+        readers = (n for n, r in site.file.readers.items() if r.platform == visit.platform)
+        reader = next(readers, None)
+        if reader is None:
+            visit.touch_at = None
+            return
+        visit.touch_at = field.now + RETRY_S
+        if {f"led.{reader}.scheduled", f"led.{reader}.immediate"} & field.lit:
+            return
+        # Without a run number a late tram cannot claim its departure, and would take the next one.
+        late_s = site.times.late_s if visit.departure.run else 0
+        socket = "immediate" if field.now > visit.due + late_s - 0.5 else "scheduled"
+        self._touch(reader, socket, self._key_of[visit.run])

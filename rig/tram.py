@@ -1,0 +1,81 @@
+"""A tram as a body on the track. Distances run along its own way, and grow as it goes forward."""
+
+from collections.abc import Iterator
+
+from controller.site.layout import Joint, Piece
+
+USUAL_LENGTH_M = 27.0
+FRONT_PANTOGRAPH_M = 3.0  # behind the front
+REAR_PANTOGRAPH_M = 14.0  # on the second car of a coupled set
+HAIR_M = 1e-6
+
+
+class Tram:
+    def __init__(
+        self, name: str, piece: Piece, heading: int, length_m: float, rear_pantograph: bool
+    ) -> None:
+        self.name = name
+        self.heading = heading
+        self.length_m = length_m
+        self.front_m = 0.0
+        self.pieces: list[tuple[Piece, float]] = [(piece, 0.0)]  # with where each starts
+        behind_m = REAR_PANTOGRAPH_M if rear_pantograph else FRONT_PANTOGRAPH_M
+        self._pantograph_m = min(behind_m, length_m - 1)
+
+    @property
+    def piece(self) -> Piece:
+        return self.pieces[-1][0]
+
+    @property
+    def joint(self) -> Joint:
+        """The next one ahead."""
+        return self.piece.joints[self.heading]
+
+    @property
+    def room_m(self) -> float:
+        """From the front to the next joint."""
+        piece, start_m = self.pieces[-1]
+        return start_m + piece.length_m - self.front_m
+
+    def sections(self) -> list[str]:
+        """Those it stands on, from its tail. A tram that waits off the track stands on none."""
+        return [p.section for p, start in self.pieces if p.section and self.front_m != start]
+
+    def switches(self) -> Iterator[str]:
+        return (name for p, _ in self.pieces[:-1] if (name := p.joints[self.heading].switch))
+
+    def span_m(self, piece: Piece, heading: int) -> tuple[float, float] | None:
+        """What it covers of a piece, measured the way another tram runs over that piece."""
+        for own, start_m in self.pieces:
+            if own is piece and self.front_m != start_m:
+                near = max(0.0, self.front_m - self.length_m - start_m)
+                far = min(piece.length_m, self.front_m - start_m)
+                if heading == self.heading:
+                    return near, far
+                return piece.length_m - far, piece.length_m - near
+        return None
+
+    def enter(self, piece: Piece) -> None:
+        self.pieces.append((piece, self.front_m + self.room_m))
+
+    def move(self, distance_m: float) -> list[str]:
+        """Returns the sensors that the pantograph passed. Past the end of the track, the pieces
+        run out."""
+        before_m = self.front_m - self._pantograph_m
+        self.front_m += distance_m
+        pulsed = [
+            sensor
+            for piece, start_m in self.pieces
+            for sensor in piece.joints[self.heading].sensors
+            if before_m < start_m + piece.length_m <= self.front_m - self._pantograph_m
+        ]
+        tail_m = self.front_m - self.length_m
+        while self.pieces and self.pieces[0][1] + self.pieces[0][0].length_m <= tail_m + HAIR_M:
+            del self.pieces[0]
+        return pulsed
+
+    def reverse(self) -> None:
+        """The driver changes ends, and changes pantograph with them."""
+        self.pieces = [(p, -start_m - p.length_m) for p, start_m in reversed(self.pieces)]
+        self.front_m = self.length_m - self.front_m
+        self.heading = -self.heading

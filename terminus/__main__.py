@@ -1,0 +1,3 @@
+from terminus.main import main
+
+main()

@@ -1,0 +1,94 @@
+"""`terminus check`, `io-map` and `schema`."""
+
+import json
+from typing import TYPE_CHECKING
+
+from terminus.arguments import JsonOption, SiteArgument
+from terminus.tables import table
+
+if TYPE_CHECKING:
+    from controller.site.site import RoutePlan, Site
+
+
+def check(site: SiteArgument) -> None:
+    """Validate a site and its wiring, and print its control table."""
+    from controller.site.load import load_site
+
+    loaded = load_site(site)
+    print(f"{loaded.file.title} ({loaded.name})\n")
+    header = ("route", "signal", "aspect", "switches", "clear", "conflicts", "at stop", "also")
+    print(table(header, [*map(_route_row, loaded.routes.values()), *_resting_rows(loaded)]))
+    if loaded.file.assumed:
+        print("\nAssumed, not known:", *(f"- {line}" for line in loaded.file.assumed), sep="\n")
+    print(f"\nOK: {len(loaded.inputs)} inputs and {len(loaded.outputs)} outputs, each wired once.")
+
+
+def _route_row(plan: "RoutePlan") -> list[str]:
+    spec = plan.spec
+    also = {
+        f"trails {', '.join(plan.trails)}": plan.trails,
+        "call-on": spec.call_on,
+        "lockout": spec.lockout,
+        f"after {spec.after_road_signal}": spec.after_road_signal,
+        f"watched {spec.watch_s:g} s": spec.watch_s,
+        f"delayed {spec.delay_s:g} s": spec.delay_s,
+        "on request": plan.needs_request,
+    }
+    return [
+        plan.name,
+        plan.signal,
+        spec.aspect,
+        ", ".join(f"{name} {position}" for name, position in spec.switches.items()),
+        " ".join([*plan.sections, *spec.also_clear]),
+        " ".join(plan.conflicts),
+        " ".join(plan.at_stop),
+        "; ".join(text for text, applies in also.items() if applies),
+    ]
+
+
+def _resting_rows(site: "Site") -> list[list[str]]:
+    return [
+        [
+            "(at rest)",
+            signal,
+            "proceed",
+            ", ".join(f"{name} {position}" for name, position in resting.switches.items()),
+            " ".join(resting.sections),
+            " ".join(resting.stopped_by),
+            "",
+            "",
+        ]
+        for signal, resting in site.resting.items()
+    ]
+
+
+def io_map(site: SiteArgument, as_json: JsonOption = False) -> None:
+    """Print a site's wiring. Addresses count from 0."""
+    from controller.site.load import load_site
+    from controller.site.wiring import field_points
+
+    rows = [
+        {
+            "point": point.name,
+            "direction": point.direction,
+            "unit": point.unit,
+            "table": point.table,
+            "address": point.address,
+            **({} if point.bit is None else {"bit": point.bit}),
+            **({"invert": True} if point.invert else {}),
+        }
+        for point in field_points(load_site(site))
+    ]
+    if as_json:
+        print(json.dumps(rows, indent=1))
+    else:
+        header = list(dict.fromkeys(key for row in rows for key in row))
+        print(table(header, ([row.get(key, "") for key in header] for row in rows)))
+
+
+def schema() -> None:
+    """Print the JSON Schema of site files, for an editor."""
+    from controller.site.model import SiteFile
+
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    print(json.dumps(dialect | SiteFile.model_json_schema(), indent=1, ensure_ascii=False))

@@ -1,0 +1,32 @@
+"""The `terminus` program. Each command imports what it needs when it runs, to start quickly."""
+
+import os
+import sys
+
+import typer
+
+from controller.files.errors import InputError
+from terminus import check, simulate, timetable
+
+app = typer.Typer(
+    help="A controller for tram termini. It is not certified safety equipment.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(simulate.simulate)
+app.command()(check.check)
+app.command("io-map")(check.io_map)
+app.command()(check.schema)
+app.add_typer(timetable.app, name="timetable")
+
+
+def main() -> None:
+    try:
+        app()
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -54,6 +54,7 @@ ENGLISH = {
     "entry_incomplete": "occupancy fault: the tram on {a} did not get in",
     "power_failed": "power failure: power.ok has been off too long",
     "logic_error": "the logic failed: {a}",
+    "guard_objects": "the guard refused output {a}, because of: {b}",
     # Alarms.
     "link_lost": "there are no field inputs",
     "power_off": "the field power is off",

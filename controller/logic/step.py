@@ -4,21 +4,23 @@ The daemon, `simulate` and `replay` call `step`. It reads no clock and does no I
 the state that it was given untouched.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from controller.logic import commands, indications, interlocking, modes
 from controller.logic.dispatcher import Dispatcher
+from controller.logic.guard import Claim, Guard
 from controller.logic.keys import Keys
 from controller.logic.messages import Command, Departures, DeskRequest, Message, Staffed, Touch
 from controller.logic.notes import Event, Note
-from controller.logic.tables import AUTOMATIC, STARTING
+from controller.logic.tables import AUTOMATIC, CLEARED, HELD, STARTING, WORKING
 from controller.logic.traffic import Traffic
 from controller.logic.vital import Cycle, Vital
 from controller.site.site import Site
 
 FOLLOW_UP_S = 0.001  # in effect, the next scan
-RETRY_S = 1.0  # after the logic has raised an exception
+RETRY_S = 1.0  # after an exception or an objection
 
 
 @dataclass(frozen=True)
@@ -48,14 +50,32 @@ class Result:
     answers: list[Note | None]  # to each message: why it was refused, or None
     waiting: dict[str, Note]  # why a signal shows stop, where somebody is waiting for it
     deadline: float  # with no change, no step is needed before this
-    sound: bool = True  # False if the logic did not run to its end
+    sound: bool = True  # False if the logic did not run to its end, or the guard objected
 
 
 def step(site: Site, state: State, scan: Scan) -> Result:
     try:
-        return _step(site, State(state.vital.copy(), state.traffic.copy()), scan)
+        result = _step(site, State(state.vital.copy(), state.traffic.copy()), scan)
+        fault = objection(site, state.vital, result.state.vital, result.on, scan.inputs)
     except Exception as error:
-        return _fail(site, state, scan, Note("logic_error", f"{type(error).__name__}: {error}"))
+        fault = Note("logic_error", f"{type(error).__name__}: {error}")
+    return _fail(site, state, scan, fault) if fault else result
+
+
+def objection(
+    site: Site, before: Vital, after: Vital, on: Collection[str], inputs: Mapping[str, bool] | None
+) -> Note | None:
+    """What the guard has against the outputs of the scan that led from `before` to `after`."""
+    routes = after.routes.items()
+    cleared = [name for name, progress in routes if progress.stage == CLEARED]
+    held = [name for name, progress in routes if progress.stage == HELD]
+    claim = Claim(after.mode in WORKING, after.sections, cleared, held, before.throwing)
+    return _guard(site).objection(on, inputs, claim)
+
+
+@lru_cache(maxsize=64)
+def _guard(site: Site) -> Guard:
+    return Guard(site.file)
 
 
 def _step(site: Site, state: State, scan: Scan) -> Result:

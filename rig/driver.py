@@ -16,6 +16,8 @@ BRISK_S = 2.0  # the first part of that, at full speed
 START_S = 6.5  # from a signal clearing to a standing tram passing it
 COMMITTED_S = 1.0  # closer than this to a signal, a moving tram can no longer stop
 GAP_M = 1.0  # kept behind another tram, on sight
+TICK_S = 0.1  # while one tram is near another
+PAST_M = 0.001  # a tram is looked at again when it is this far past a point
 ANY = "any"  # `wants`: whichever platform the driver thinks best
 
 
@@ -39,6 +41,8 @@ class Driver:
         self._committed = False
         self._turned = False  # at a turning place, where no signal tells the driver when to go
         self._sets_switch = wants is not None
+        self._beside: str | None = None  # the signal that an over-long tram stands alongside
+        self._leader: Tram | None = None  # the tram in front, where it is near
 
     def approach(self) -> None:
         """Start from the end of the track."""
@@ -50,12 +54,25 @@ class Driver:
         """Start at rest, as a tram that has come this far would be."""
         self._stop()
         if self.tram.joint.end == "buffer" or self._came_to_platform():
-            self.tram.reverse()
+            self._turn_back()
 
     def pass_signal(self) -> None:
-        distance_m = self._signal_ahead()[1]
-        self._dash_mps = max(SPEED_MPS, distance_m)
+        if self._beside:
+            self._leave_from_beside()
+        else:
+            self._dash_mps = max(SPEED_MPS, self._signal_ahead()[1])
         self.moving, self._turned, self.rested_at = True, False, None
+
+    def stay(self) -> None:
+        """Think better of going on from a platform."""
+        self.goes_on = False
+        if not self.moving and not self._beside and self._came_to_platform():
+            self.starts_at = None
+            self._turn_back()
+
+    def waits_at(self) -> str | None:
+        """The signal that it stands in front of."""
+        return None if self.moving else self._beside or self._signal_ahead()[0]
 
     def advance(self, dt_s: float) -> None:
         if self._sets_switch:
@@ -65,7 +82,43 @@ class Driver:
         if not self.moving and self.tram.pieces:
             self._wait()
 
+    def next_event(self) -> float:
+        """Until then nothing happens to this tram that a sensor, or its driver, would notice."""
+        tram, now = self.tram, self.field.now
+        if not self.moving:
+            return float("inf") if self.starts_at is None else self.starts_at
+        if self.blocked:
+            leader = self.field.drivers.get(self._leader.name) if self._leader else None
+            waits = leader is not None and (leader.blocked or not leader.moving)
+            return float("inf") if waits else now + TICK_S
+        speed_mps = self._speed_mps()
+        marks_m = tram.marks_m()
+        if tram.joint.signal:
+            marks_m.append(tram.room_m - speed_mps * COMMITTED_S)
+        if self._approach_mps:
+            marks_m.append(SPEED_MPS * BRISK_S - tram.front_m)
+        run_m = min(mark_m for mark_m in marks_m if mark_m > -HAIR_M) + PAST_M
+        free_m = self._clear_ahead_m(run_m + GAP_M)[0]
+        # Half of the way, in case the other tram is coming towards this one.
+        return now + min(run_m / speed_mps, max(TICK_S, (free_m - GAP_M) / SPEED_MPS / 2))
+
     # At rest
+
+    def _turn_back(self) -> None:
+        """An over-long tram has its other cab beyond the signal. It waits for that signal all the
+        same, and the driver changes ends only to leave."""
+        tram = self.tram
+        under = (piece.joints[-tram.heading].signal for piece, _ in tram.pieces[1:])
+        self._beside = next(filter(None, under), None)
+        self._on_sight = True  # as far as the signal: it may share the platform
+        if not self._beside:
+            tram.reverse()
+
+    def _leave_from_beside(self) -> None:
+        if self._beside:
+            self.tram.reverse()
+            self.passed.append((self._beside, self.field.now))
+            self._beside = None
 
     def _stop(self) -> None:
         self.moving = self.blocked = self._committed = False
@@ -74,11 +127,15 @@ class Driver:
     def _wait(self) -> None:
         tram, now = self.tram, self.field.now
         section = tram.piece.section
-        if self.goes_on and section in self.field.through and self._faces_exit():
-            tram.reverse()
-            self.starts_at = None
+        if self.goes_on and section in self.field.through:
+            self._beside = None
+            if self._faces_exit():
+                tram.reverse()
+                self.starts_at = None
         if self._turned:
             distance_m, go = 0.0, self._switches_at_rest()
+        elif self._beside:
+            distance_m, go = 0.0, self._may_pass(self._beside)
         else:
             signal, distance_m = self._signal_ahead()
             go = signal is None or self._may_pass(signal)
@@ -88,6 +145,7 @@ class Driver:
             self.starts_at = now + max(0.0, START_S - distance_m / SPEED_MPS)
         if self.starts_at is not None and now >= self.starts_at:
             self.moving, self._turned, self.starts_at, self.rested_at = True, False, None, None
+            self._leave_from_beside()
 
     def _switches_at_rest(self) -> bool:
         """MS-7: after turning, the way on is over the next switch in its rest position."""
@@ -126,7 +184,7 @@ class Driver:
         tram = self.tram
         left_m = self._speed_mps() * dt_s
         free_m, other = self._clear_ahead_m(left_m + GAP_M + 1)
-        self.blocked = free_m - GAP_M <= max(left_m, HAIR_M)
+        self.blocked, self._leader = free_m - GAP_M <= max(left_m, HAIR_M), other
         if other and self.blocked:
             left_m = max(0.0, free_m - GAP_M)
             if not self._on_sight:
@@ -143,9 +201,19 @@ class Driver:
             left_m -= step_m
             for sensor in tram.move(step_m):
                 self.field.pulse(sensor)
+        if self.blocked and tram.pieces and self._called_on_behind(other):
+            self._stop()
+            self._turn_back()
+            return
         signal = tram.joint.signal if tram.pieces else None
         if signal and tram.room_m <= self._speed_mps() * COMMITTED_S and not self.blocked:
             self._committed = self._committed or self._may_pass(signal)
+
+    def _called_on_behind(self, other: Tram | None) -> bool:
+        """DK-11: wholly in its platform, and as far on as a standing tram lets it go."""
+        leader = self.field.drivers.get(other.name) if other else None
+        in_platform = self._came_to_platform() and len(set(self.tram.sections())) == 1
+        return in_platform and not self.goes_on and leader is not None and not leader.moving
 
     def _speed_mps(self) -> float:
         if self._dash_mps:
@@ -160,7 +228,10 @@ class Driver:
         if joint.end == "buffer" or joint.turn or self._turns_back_here():
             self._stop()
             self._turned = joint.turn
-            tram.reverse()
+            if joint.turn:
+                tram.reverse()
+            else:
+                self._turn_back()
             return False
         if joint.signal and not self._pass(joint.signal):
             self._stop()

@@ -15,7 +15,7 @@ from rig.driver import Driver
 from rig.switch import HAND_S, MOTOR_S, Switch
 from rig.tram import USUAL_LENGTH_M, Tram
 
-TICK_S = 0.1  # while anything moves
+HAIR_S = 1e-6
 LAMP_S = 0.04  # from an output to its lamp and proving input
 CONTACT_S = 0.3  # a pantograph's pulse, a button, a sled
 
@@ -53,6 +53,8 @@ class Field:
         self._order = count()
         self._occupied: set[str] = set()
         self._sensed: object = None
+        self._next_event: float | None = None
+        self._covered: dict[str, str] = {}  # each switch that has a tram on it, and which
         self._settle()
 
     # Time
@@ -66,13 +68,12 @@ class Field:
             self._move(dt_s)
 
     def next_event(self) -> float:
-        times = [d.starts_at for d in self.drivers.values() if d.starts_at is not None]
-        times += [self._later[0][0]] if self._later else []
-        if any(d.moving and not d.blocked for d in self.drivers.values()) or any(
-            switch.moving for switch in self.switches.values()
-        ):
-            times.append(self.now + TICK_S)
-        return min(times, default=float("inf"))
+        """No input changes before this, unless somebody acts."""
+        if self._next_event is None:
+            times = [driver.next_event() for driver in self.drivers.values()]
+            times += [self.now + s.travel_s + HAIR_S for s in self.switches.values()]
+            self._next_event = min(times, default=float("inf"))
+        return min(self._next_event, self._later[0][0]) if self._later else self._next_event
 
     def set_outputs(self, on: Collection[str]) -> None:
         outputs = frozenset(on) - {"heartbeat"}
@@ -86,6 +87,10 @@ class Field:
                 self.hazard(f"{name} is driven both ways")
             self.switches[name].power(ways[0] if len(ways) == 1 else None)
         self._settle()
+
+    def trip_watchdog(self) -> None:
+        """The lamps go out. A switch machine finishes the stroke that it has begun."""
+        self.set_outputs([on for on in self._outputs if on.partition(".")[0] in self.switches])
 
     # What people do
 
@@ -130,12 +135,14 @@ class Field:
         self._settle()
 
     def tell(self, name: str, order: str) -> None:
-        """`hold`, `release`, `go_on` or `pass_signal`. A tram that has gone hears nothing."""
+        """`hold`, `release`, `go_on`, `stay` or `pass_signal`. A tram that has gone is deaf."""
         if driver := self.drivers.get(name):
             if order == "pass_signal":
                 driver.pass_signal()
             elif order == "go_on":
                 driver.goes_on = True
+            elif order == "stay":
+                driver.stay()
             else:
                 driver.held = order == "hold"
             self._settle()
@@ -148,7 +155,7 @@ class Field:
         spec = self.switches[name].spec
         if spec.kind != "driver":
             self._close(f"{name}.sled_{position}")
-        elif self._occupied.isdisjoint(spec.protected_by) and not self._covering(name):  # SV-2
+        elif self._occupied.isdisjoint(spec.protected_by) and name not in self._covered:  # SV-2
             self.throw(name, position, MOTOR_S)
         self._settle()
 
@@ -219,6 +226,7 @@ class Field:
 
     def throw(self, switch: str, position: str, takes_s: float) -> None:
         self.switches[switch].throw(position, takes_s)
+        self._next_event = None
 
     def others(self, tram: Tram) -> list[Tram]:
         return [d.tram for d in self.drivers.values() if d.tram is not tram and d.tram.pieces]
@@ -260,11 +268,17 @@ class Field:
 
     def _path_to(self, section: str) -> tuple[list[Piece], int]:
         layout = self.site.layout
-        ways = [*layout.entrances, *layout.signals.values()]
-        for piece, heading in ways:
-            for path in layout.paths(piece, heading):
-                if ends := [i for i, on in enumerate(path) if on.section == section]:
-                    return path[: ends[-1] + 1], heading
+        for starts in (layout.entrances, layout.signals.values()):
+            ways = [
+                (path[: ends[-1] + 1], heading)
+                for piece, heading in starts
+                for path in layout.paths(piece, heading)
+                if (ends := [i for i, on in enumerate(path) if on.section == section])
+            ]
+            if ways and section in self.site.open_line:  # it has come from the nearest end
+                return min(ways, key=lambda way: sum(piece.length_m for piece in way[0]))
+            if ways:
+                return ways[0]
         raise NoRoom(f"no tram can reach {section}")
 
     def _after(self, delay_s: float, action: Callable[[], object]) -> None:
@@ -281,22 +295,23 @@ class Field:
         if self._contacts.get(point, self.now) <= self.now:
             self._contacts.pop(point, None)
 
-    def _covering(self, switch: str) -> list[str]:
-        return [name for name, d in self.drivers.items() if switch in d.tram.switches()]
-
     def _settle(self) -> None:
         self._move(0.0)
 
     def _move(self, dt_s: float) -> None:
-        covered = {s: name for name, d in self.drivers.items() for s in d.tram.switches()}
-        for name, switch in self.switches.items():
-            if name in covered and switch.moving:
-                self.hazard(f"{name} moves under {covered[name]}")
-            switch.advance(dt_s, name in covered)
+        for switch in self.switches.values() if dt_s else ():
+            switch.advance(dt_s)
         for driver in list(self.drivers.values()):
             driver.advance(dt_s)
             if not driver.tram.pieces:
                 del self.drivers[driver.tram.name]
+        covered = {s: name for name, d in self.drivers.items() for s in d.tram.switches()}
+        for name in self._covered.keys() - covered.keys():
+            self.switches[name].let_go()
+        for name, tram in covered.items():
+            if self.switches[name].moving:
+                self.hazard(f"{name} moves under {tram}")
+        self._covered, self._next_event = covered, None
         self._occupied = {s for d in self.drivers.values() for s in d.tram.sections()}
         self._look_for_fouling()
         self._sense()

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from itertools import groupby
 
+from controller.logic.commands import parse
 from controller.logic.names import Value
 from controller.site.site import Site
 from controller.timetable.values import run_number
 from rig.actions import ORDERS
+from rig.field import Field
 from rig.scenario import Expect, Scenario, Step, spell, value_of
 from rig.simulation import Listed, Simulation
 
@@ -24,9 +26,11 @@ def play(site: Site, scenario: Scenario) -> Outcome:
     trace: list[Line] = []
     simulation = prepare(site, scenario, trace)
     simulation.start()
+    reckless = any(_too_long(site, tram.length) for tram in scenario.trams.values())
     early: dict[str, list[Step]] = {name: [] for name in scenario.tram_names()}
     for step in sorted(scenario.steps, key=lambda step: step.at):
         simulation.run_until(step.at)
+        reckless = reckless or _is_reckless(simulation.field, step)
         _do(simulation, step)
         # An order to a tram that has not come yet waits for it.
         for tram in filter(None, (getattr(step, order) for order in ORDERS)):
@@ -39,8 +43,6 @@ def play(site: Site, scenario: Scenario) -> Outcome:
         for index, expect in enumerate(scenario.expect)
         for problem in _judge(expect, trace)
     ]
-    # No controller can make these safe.
-    reckless = any(step.pass_signal or step.hand_throw or step.force for step in scenario.steps)
     return Outcome(trace, unmet, [] if reckless else [text for _, text in simulation.field.hazards])
 
 
@@ -55,6 +57,20 @@ def prepare(site: Site, scenario: Scenario, trace: list[Line]) -> Simulation:
     simulation.trams = scenario.tram_names()
     scenario.place_trams(simulation.field)
     return simulation
+
+
+def _is_reckless(field: Field, step: Step) -> bool:
+    """No controller can make these safe."""
+    match parse(field.site, step.command) if step.command else []:
+        case ["confirm", section, "clear"] if field.occupied(section):
+            return True
+    too_long = step.arrive and _too_long(field.site, step.length)
+    return bool(step.pass_signal or step.hand_throw or step.force or too_long)
+
+
+def _too_long(site: Site, length_m: float) -> bool:
+    limits_m = [platform.longest_tram_m for platform in site.file.platforms.values()]
+    return length_m > min(filter(None, [site.file.longest_tram_m, *limits_m]))
 
 
 def _do(simulation: Simulation, step: Step) -> None:

@@ -14,6 +14,7 @@ from controller.station import Reading, Station
 from rig.field import Field
 
 Trace = Callable[[float, str, Value], None]
+WATCHDOG_S = 0.5  # with the link down, the I/O module puts the lamps out after this
 TEXT_LINES = ("fault", "alarm", "refused")
 
 
@@ -50,7 +51,9 @@ class Simulation:
         self.trams: list[str] = []  # those named in the trace
         self.names: dict[str, Value] = {}
         self._trace = trace or (lambda t, name, value: None)
+        self._traced = trace is not None
         self._started = False
+        self._down_since: float | None = None
         self._was_up = False
         self._hazards_told = 0
 
@@ -92,9 +95,15 @@ class Simulation:
         self._was_up = self.link_up
         station.scan(now, wall, reading)
         if self.link_up:
+            self._down_since = None
             field.set_outputs(station.result.on)
+        elif self._down_since is None or now < self._down_since + WATCHDOG_S:
+            self._down_since = now if self._down_since is None else self._down_since
+            wakes.append(self._down_since + WATCHDOG_S)
+        else:
+            field.trip_watchdog()
         shown = station.display(now, wall)
-        if shown.seconds and shown.left_s:
+        if self._traced and shown.seconds and shown.left_s:
             wakes.append(now + shown.left_s - shown.seconds + 1)
         if self._started:
             self._tell(display_names(shown))

@@ -32,6 +32,13 @@ class Switch:
         force = self._force()
         return force is not None and _AT[force[0]] != self._blades
 
+    @property
+    def travel_s(self) -> float:
+        """Until the blades come to rest; infinite if they are at rest."""
+        force = self._force()
+        apart = abs(_AT[force[0]] - self._blades) if force else 0.0
+        return apart * force[1] if force and apart else float("inf")
+
     def power(self, position: str | None) -> None:
         """The motor runs only while its output is on."""
         self._motor = position
@@ -45,8 +52,11 @@ class Switch:
         self._blades, self._wheels = _AT[leg], True
         return harmless
 
-    def advance(self, dt_s: float, covered: bool) -> None:
-        self._wheels = self._wheels and covered
+    def let_go(self) -> None:
+        """The last wheel has left it."""
+        self._wheels = False
+
+    def advance(self, dt_s: float) -> None:
         if force := self._force():
             target, step = _AT[force[0]], dt_s / force[1]
             apart = target - self._blades

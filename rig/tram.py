@@ -55,6 +55,14 @@ class Tram:
                 return piece.length_m - far, piece.length_m - near
         return None
 
+    def marks_m(self) -> list[float]:
+        """How far it is until the front or the tail comes to a joint, or the pantograph to a
+        sensor. Those that it has passed are negative."""
+        ends = [(piece, start_m + piece.length_m - self.front_m) for piece, start_m in self.pieces]
+        marks_m = [ends[-1][1], ends[0][1] + self.length_m]
+        sensors = (end_m for piece, end_m in ends if piece.joints[self.heading].sensors)
+        return marks_m + [end_m + self._pantograph_m for end_m in sensors]
+
     def enter(self, piece: Piece) -> None:
         self.pieces.append((piece, self.front_m + self.room_m))
 

@@ -76,6 +76,19 @@ class Station:
         self._messages.append((message, answer))
         return True
 
+    def withdraw(self, answer: Answer) -> None:
+        """Take a message back, so that it is not obeyed after its sender has given up."""
+        self._messages = [sent for sent in self._messages if sent[1] is not answer]
+
+    def valid_until(self, now: float) -> float:
+        """When the outputs may no longer be sent: once the inputs behind them are stale."""
+        return (now if self._inputs is None else self._read_at) + self.site.times.stale_s
+
+    @property
+    def counted_all(self) -> bool:
+        """The state has taken in every pulse that a counter has reported."""
+        return all(count == 0 for count in self._counts.values())
+
     def touch(self, reader: str, socket: str, key: str, problem: str = "") -> bool:
         return self.send(Touch(reader, socket, key, self.keys.get(key), problem))
 
@@ -104,7 +117,7 @@ class Station:
             changed = reading.inputs != self._inputs or any(n != 0 for n in self._counts.values())
             if changed:
                 self._inputs = dict(reading.inputs)
-        self._look_at_calendar(wall)
+        self.look_at_calendar(wall)
         stepped = abs(wall - now - self._offset_s) > CLOCK_STEP_S
         if changed or stepped or self._messages or now >= self.result.deadline:
             messages, self._messages = self._messages, []
@@ -139,13 +152,15 @@ class Station:
             counts, self._counts = self._counts, dict.fromkeys(self._counts, 0)
         scan = Scan(now, wall, self._inputs, counts, tuple(message for message, _ in sent))
         self.result = step(self.site, self.state, scan)
+        if not self.result.sound:  # the state is from before these pulses
+            self._add_counts({sensor: None for sensor, count in counts.items() if count != 0})
         self._stepped_at, self._offset_s = now, wall - now
         self._on_step(scan, self.result)
         for (_, answer), refusal in zip(sent, self.result.answers, strict=True):
             if answer:
                 answer(refusal)
 
-    def _look_at_calendar(self, wall: float) -> None:
+    def look_at_calendar(self, wall: float) -> None:
         """These go before the touches that are waiting, which may depend on them."""
         if self._window_from is None or not -1 <= wall - self._window_from <= WINDOW_S:
             self._window_from = wall

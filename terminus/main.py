@@ -6,7 +6,7 @@ import sys
 import typer
 
 from controller.files.errors import InputError
-from terminus import check, simulate, timetable
+from terminus import check, ctl, demo, io, journal, rig, run, simulate, timetable
 
 app = typer.Typer(
     help="A controller for tram termini. It is not certified safety equipment.",
@@ -15,6 +15,13 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(demo.demo)
+app.command()(run.run)
+app.command()(ctl.ctl)
+app.command()(journal.replay)
+app.command()(journal.log)
+app.add_typer(io.app, name="io")
+app.command()(rig.rig)
 app.command()(simulate.simulate)
 app.command()(check.check)
 app.command("io-map")(check.io_map)

@@ -124,11 +124,11 @@ class SiteDeployment(Part):
     file: File | None = None
     """The site file, where it is not a shipped one."""
     modbus: Modbus | None = None
-    units: list[UnitSettings] = []
+    units: list[UnitSettings] = Field([])
     wiring: Wiring | None = None
     """Replaces the site file's reference wiring."""
-    counters: dict[Name, Counter] = {}
-    readers: dict[Name, Readers] = {}
+    counters: dict[Name, Counter] = Field({})
+    readers: dict[Name, Readers] = Field({})
     """A reader with one socket to a port is a list."""
     timetable: File | None = None
     keys: File | None = None
@@ -160,6 +160,8 @@ class Mqtt(Part):
 class HttpSettings(Part):
     port: int = Field(ge=0, le=65535)
     host: str = "127.0.0.1"
+    names: list[str] = Field([])
+    """Host names by which browsers reach the panel through a reverse proxy."""
     cert_file: File | None = None
     key_file: File | None = None
     users_file: File | None = None
@@ -186,7 +188,7 @@ class Deployment(Part):
     http: HttpSettings | None = None
     sites: dict[
         str, Annotated[SiteDeployment, BeforeValidator(lambda v: {} if v is None else v)]
-    ] = {}
+    ] = Field({})
 
 
 def load_deployment(path: Path) -> tuple[Deployment, Document]:

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 SOCKET = "control.sock"
-JOURNAL_SUFFIX = ".journal"
+JOURNAL_SUFFIX = ".sqlite"
 SYSTEM_FOLDER = Path("/var/lib/terminus")
 
 

@@ -12,7 +12,8 @@ ENGLISH = {
     "broker_down": "the MQTT broker is out of reach: {b}",
     "disk": "the journal cannot be written to disk: {b}",
     "journal_replaced": "the journal could not be used and is kept as {a}: {b}",
-    "control_down": "the control socket cannot be opened: {b}",
+    "control_down": "the control socket cannot be made in the state folder on disk: {b}",
+    "log_blocked": "the log is blocked: nothing reads standard error",
     "timetable_bad": "the new timetable is refused and the old one stays: {b}",
     "keys_bad": "the new key list is refused and the old one stays: {b}",
     "timetable_ending": "the timetable runs out: its last day is {a}",
@@ -20,7 +21,6 @@ ENGLISH = {
     "scan_failed": "the scan failed: {b}",
     "scan_stalled": "the scan stood still for {a} s",
     "clock_stepped": "the wall clock jumped by {a} s",
-    # A fault.
     "state_lost": "the saved state cannot be read, so faults and exclusions may be lost: {b}",
     # Refusals.
     "busy": "too many requests are waiting",
@@ -28,6 +28,7 @@ ENGLISH = {
     # Events.
     "started": "the controller has started",
     "stopped": "the controller has stopped",
+    "records_lost": "{a} records did not reach the journal",
     "reloaded": "the timetable and the key list have been read again",
 }
 

@@ -9,12 +9,23 @@ from controller.logic.vital import Cycle, Vital
 from controller.site.site import Site
 
 
-def resume(site: Site, saved: State, shift_s: float, clean: bool, same_site: bool = True) -> State:
+def resume(
+    site: Site,
+    saved: State,
+    shift_s: float,
+    clean: bool,
+    same_site: bool = True,
+    away_s: float = 0.0,
+) -> State:
     """`shift_s` added to a time on the old monotonic clock gives that moment on the new one.
 
     `clean` says that the saved state is the last one that the old process had. If it is not, any
     signal may have cleared since, so no route is set and no switch thrown for the IL-8 time.
     If the site file has changed, only what its names still cover is kept.
+    After more than `late_s` away, the tram that registered may not be the one that stands there
+    now, so only exclusions are kept of what drivers asked for.
+
+    Holds and lockouts run again in full: the lamps may have shown proceed until this moment.
     """
     old = saved.vital
     vital = Vital.first(site)
@@ -29,9 +40,16 @@ def resume(site: Site, saved: State, shift_s: float, clean: bool, same_site: boo
     if old.mode in WORKING:
         cycle.move_mode("link_lost")
     cycle.hold_all(Note("stale"))
-    if not clean or (old.routes and not same_site):
+    running = {*old.timers, *old.paused}
+    if not clean or "restart" in running or (old.routes and not same_site):
         cycle.start("restart", site.times.hold_s)
-    return State(vital, _resume_traffic(site, saved.traffic, shift_s, same_site))
+    if "lockout" in running:
+        cycle.start("lockout", site.times.lockout_s)
+    traffic = _resume_traffic(site, saved.traffic, shift_s, same_site)
+    if away_s > site.times.late_s:
+        traffic.requests = {p: r for p, r in traffic.requests.items() if r.socket == "exclude"}
+        traffic.stored, traffic.asked = {}, {}
+    return State(vital, traffic)
 
 
 def _resume_traffic(site: Site, old: Traffic, shift_s: float, same_site: bool) -> Traffic:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import islice
 from typing import NamedTuple, Protocol, TypeVar
 from zoneinfo import ZoneInfo
@@ -82,6 +82,10 @@ class Timetable:
         self._days_reached = (latest_s + 3600) // 86400
         self._day = lru_cache(maxsize=16)(self._numbered)
         self._own = lru_cache(maxsize=16)(self._unnumbered)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """A reload is read in another process. The caches stay behind."""
+        return partial(Timetable, wall_clock=self._wall_clock), (self.zone, dict(self._services))
 
     def service_day(self, day: date) -> list[Departure]:
         """The day's departures in order, with those after midnight that belong to it."""

@@ -1,0 +1,49 @@
+"""The daemon's own alarms. A device that comes and goes is one alarm, not a flood."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from time import monotonic
+
+from controller.logic.notes import Event, Note
+
+SETTLE_S = 1.0  # an alarm ends once its cause has been away this long
+MOST_CAUSES = 4  # told, in one spell of an alarm
+
+
+@dataclass
+class _Standing:
+    note: Note
+    until: float
+    causes: set[str] = field(default_factory=set)
+
+
+class Alarms:
+    """An alarm is known by its code and its `a`. Its `b`, the cause, may change while it stands."""
+
+    def __init__(self, tell: Callable[[Event], None]) -> None:
+        self._tell = tell
+        self._standing: dict[tuple[str, str], _Standing] = {}
+
+    @property
+    def notes(self) -> list[Note]:
+        return [standing.note for standing in self._standing.values()]
+
+    def set(self, note: Note, for_s: float = math.inf) -> None:
+        standing = self._standing.setdefault((note.code, note.a), _Standing(note, 0.0))
+        standing.until = monotonic() + for_s
+        if note.b not in standing.causes and len(standing.causes) < MOST_CAUSES:
+            standing.causes.add(note.b)
+            standing.note = note
+            self._tell(Event("alarm", note))
+
+    def clear(self, code: str, a: str | None = None, after_s: float = SETTLE_S) -> None:
+        for standing in self._standing.values():
+            if standing.note.code == code and a in (None, standing.note.a):
+                standing.until = min(standing.until, monotonic() + after_s)
+        self.expire(monotonic())
+
+    def expire(self, now: float) -> None:
+        if self._standing:
+            for key in [key for key, standing in self._standing.items() if standing.until <= now]:
+                self._tell(Event("alarm_over", self._standing.pop(key).note))

@@ -1,0 +1,1 @@
+"""The journal: what a site read, was told and did, in SQLite. See docs/journal.md."""

@@ -1,0 +1,104 @@
+"""A site's timetable and key list.
+
+A reload reads them in a child process at low priority. A thread would not do: parsing holds the
+interpreter's lock, and the scan would wait for it after every system call.
+"""
+
+import asyncio
+import contextlib
+import os
+import pickle
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from controller.files.errors import InputError
+from controller.timetable.keys import load_keys
+from controller.timetable.load import Timetable, load_timetable
+
+RELOAD_LIMIT_S = 120.0
+_NICE = 5
+_WARM_S = 4 * 86400.0  # the station looks two days ahead
+
+
+class Sources(NamedTuple):
+    timetable: Path | None
+    keys: Path | None
+    zone: ZoneInfo
+    holidays: str | None
+
+
+class Lists(NamedTuple):
+    """Each is None if there is no such file, and the reason if it was refused."""
+
+    timetable: Timetable | str | None
+    keys: dict[str, str] | str | None
+
+
+def read_timetable(sources: Sources) -> Timetable | None:
+    if sources.timetable is None:
+        return None
+    return warm(load_timetable(sources.timetable, sources.zone, sources.holidays))
+
+
+def read_keys(sources: Sources) -> dict[str, str] | None:
+    return load_keys(sources.keys) if sources.keys else None
+
+
+def warm(timetable: Timetable) -> Timetable:
+    """Work out the coming days, and load their holidays, so that no scan has to."""
+    timetable.between(time.time() - 3600, time.time() + _WARM_S)
+    return timetable
+
+
+async def read_again(sources: Sources) -> Lists:
+    if not (sources.timetable or sources.keys):
+        return Lists(None, None)
+    try:
+        lists = Lists(*await asyncio.to_thread(pickle.loads, await _ask_child(sources)))
+        if isinstance(lists.timetable, Timetable):
+            await asyncio.to_thread(warm, lists.timetable)
+    except (OSError, EOFError, pickle.UnpicklingError) as error:
+        cause = f"the process that reads it failed ({type(error).__name__})"
+        return Lists(cause if sources.timetable else None, cause if sources.keys else None)
+    return lists
+
+
+async def _ask_child(sources: Sources) -> bytes:
+    pipe, nowhere = asyncio.subprocess.PIPE, asyncio.subprocess.DEVNULL
+    # With this process's own path, and not the working folder, to import from.
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    child = await asyncio.create_subprocess_exec(
+        *(sys.executable, "-P", "-m", __name__),
+        stdin=pipe,
+        stdout=pipe,
+        stderr=nowhere,
+        env=environment,
+        start_new_session=True,  # a second SIGHUP to the group must not end it
+    )
+    with contextlib.suppress(OSError):
+        os.setpriority(os.PRIO_PROCESS, child.pid, _NICE)
+    try:
+        async with asyncio.timeout(RELOAD_LIMIT_S):
+            return (await child.communicate(pickle.dumps(tuple(sources))))[0]
+    finally:
+        if child.returncode is None:
+            child.kill()
+            await child.wait()
+
+
+def _child() -> None:
+    sources = Sources(*pickle.load(sys.stdin.buffer))
+    found: list[object] = []
+    for read in (read_timetable, read_keys):
+        try:
+            found.append(read(sources))
+        except InputError as error:
+            found.append(str(error))
+    pickle.dump(found, sys.stdout.buffer)
+
+
+if __name__ == "__main__":
+    _child()

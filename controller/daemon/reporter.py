@@ -1,0 +1,193 @@
+"""Telling the journal, the broker, the log and the panel what a site does.
+
+It runs after a scan's outputs have gone out, and only ever puts things in bounded queues.
+"""
+
+import asyncio
+import contextlib
+import math
+import time
+from collections import deque
+from typing import Any
+
+import structlog
+
+from controller.daemon import payloads
+from controller.daemon.alarms import Alarms
+from controller.daemon.journal.codec import Saved
+from controller.daemon.journal.rows import Entry, Step
+from controller.daemon.journal.writer import Journal
+from controller.daemon.notes import event_text, text
+from controller.daemon.view import Figures, Happened
+from controller.departure import Departure
+from controller.logic.indications import Display, display
+from controller.logic.names import display_names, state_names
+from controller.logic.notes import Event, Note
+from controller.logic.step import Result, Scan
+from controller.logic.tables import CLEARED
+from controller.site.site import Site
+from drivers.mqtt import Kind, MqttSettings, Publisher
+
+MOST_EVENTS = 200
+MOST_DEPARTURES = 10
+DEPARTURES_S = 60.0  # how often they are published afresh, though unchanged
+_LEVELS = {"fault": "error", "alarm": "warning"}
+_URGENT = ("fault", "command", "started")  # committed at once
+
+
+class Reporter:
+    def __init__(
+        self,
+        site: Site,
+        result: Result,
+        figures: Figures,
+        journal: Journal,
+        mqtt: MqttSettings | None,
+    ) -> None:
+        self.site = site
+        self.result = result  # the last that has been told
+        self.log = structlog.get_logger().bind(site=site.name)
+        self.alarms = Alarms(self.tell)
+        self.publisher: Publisher | None = None
+        if mqtt:
+            self.publisher = Publisher(mqtt, f"terminus/{site.name}/status", self._on_broker)
+        self.events: deque[Happened] = deque(maxlen=MOST_EVENTS)
+        self.version = 0
+        self.state: dict[str, Any] = {}
+        self.departures: list[Departure] = []
+        self.counters: dict[str, Any] = {}  # that go with `result`
+        self._figures, self._journal = figures, journal
+        self._names: dict[str, Any] = {}
+        self._entries: list[Entry] = []
+        self._told = 0
+        self._changed = asyncio.Event()
+        self._shown: tuple[str | None, int | None] | None = None
+        self._tick_at = self._departures_at = -math.inf
+        self._tracks: dict[Departure, str] = {}
+        self._timed: dict[str, float] = {}  # by platform, the request whose delay is counted
+
+    def alarm_notes(self) -> list[Note]:
+        return [*self.result.state.traffic.alarms, *self.alarms.notes]
+
+    def display(self, now: float, wall: float) -> Display:
+        return display(self.result.state.vital, self.result.state.traffic, now, wall)
+
+    async def changed(self, since: int, within_s: float) -> int:
+        if since == self.version:
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(within_s):
+                    await self._changed.wait()
+        return self.version
+
+    def tell(self, event: Event) -> None:
+        """An event of the daemon's own."""
+        self._take(time.monotonic(), time.time(), [event], None)
+
+    def stepped(self, scan: Scan, result: Result) -> None:
+        step, self.result = Step(self.result.state, scan), result
+        self._take(scan.now, scan.wall, result.events, step)
+        self._time_departures(scan)
+
+    def _take(self, now: float, wall: float, events: list[Event], step: Step | None) -> None:
+        state, on = self.result.state, self.result.on
+        self._names = {
+            **state_names(self.site, state, on),
+            "display.track": self.display(now, wall).track,
+            "faults": [text(note) for note in state.vital.faults],
+            "alarms": [text(note) for note in self.alarm_notes()],
+        }
+        self._entries.append(Entry(wall, state, on, self._names, events, step))
+
+    def send(self, now: float, wall: float) -> None:
+        """Called in every scan. With nothing new and no second due, it returns at once."""
+        if not self._entries and now < self._tick_at:
+            return
+        entries, self._entries = self._entries, []
+        if entries:
+            urgent = any(event.kind in _URGENT for entry in entries for event in entry.events)
+            self._journal.record(entries, self.saved(now, wall), urgent)
+        shown = self.display(now, wall)
+        changed = self._send_state(shown, wall)
+        for entry in entries:
+            for event in entry.events:
+                self._send_event(event, entry.wall)
+        self._send_countdown(shown, now, wall)
+        if self._send_departures(wall) or changed or entries:
+            self.touch()
+
+    def touch(self) -> None:
+        """Wake whoever waits for a change."""
+        self.version += 1
+        self._changed.set()
+        self._changed = asyncio.Event()
+
+    def saved(self, now: float, wall: float) -> Saved:
+        return Saved(self.result.state, now, wall, self.counters)
+
+    def publish(self, topic: str, payload: dict[str, Any], kind: Kind) -> None:
+        if self.publisher:
+            whole = f"terminus/{self.site.name}/{topic}"
+            self.publisher.publish(whole, payloads.dumps(payload), kind)
+
+    def _send_state(self, shown: Display, wall: float) -> bool:
+        state = {**self._names, **display_names(shown), "time": self.state.get("time")}
+        if state == self.state:
+            return False
+        self.state = state | {"time": payloads.iso(self.site, wall)}
+        self.publish("state", self.state, "retained")
+        return True
+
+    def _send_event(self, event: Event, wall: float) -> None:
+        self._told += 1
+        self.events.append(Happened(self._told, wall, event))
+        figures = self._figures
+        figures.events[event.kind] = figures.events.get(event.kind, 0) + 1
+        if event.kind == "fault":
+            figures.faults[event.note.code] = figures.faults.get(event.note.code, 0) + 1
+        self.publish("event", payloads.event(self.site, event, wall), "event")
+        say = getattr(self.log, _LEVELS.get(event.kind, "info"))
+        words = event_text(event)
+        words = f"over: {words}" if event.kind == "alarm_over" else words
+        say(words, kind=event.kind, **({"by": event.by} if event.by else {}))
+
+    def _send_countdown(self, shown: Display, now: float, wall: float) -> None:
+        """While it counts, each message leaves as its second begins, so that none is skipped."""
+        if now < self._tick_at and (shown.track, shown.seconds) == self._shown:
+            return
+        self._shown = (shown.track, shown.seconds)
+        if shown.seconds and shown.left_s is not None:
+            self._tick_at = now + shown.left_s - (shown.seconds - 1)
+        else:
+            self._tick_at = self._tick_at + 1 if 0 <= now - self._tick_at < 0.5 else now + 1
+        self.publish("countdown", payloads.countdown(self.site, shown, wall), "tick")
+
+    def _send_departures(self, wall: float) -> bool:
+        traffic = self.result.state.traffic
+        tracks, served = payloads.tracks(traffic), set(traffic.served)
+        ahead = {each for each in traffic.departures if each.at >= wall and each not in served}
+        coming = sorted(ahead.union(tracks))[:MOST_DEPARTURES]
+        changed = (coming, tracks) != (self.departures, self._tracks)
+        # By the wall clock, which `expires` is on.
+        if changed or not 0 <= wall - self._departures_at < DEPARTURES_S:
+            self.departures, self._tracks, self._departures_at = coming, tracks, wall
+            self.publish(
+                "departures", payloads.departures(self.site, coming, tracks, wall), "retained"
+            )
+        return changed
+
+    def _time_departures(self, scan: Scan) -> None:
+        state = self.result.state
+        for platform, request in state.traffic.requests.items():
+            route = state.vital.routes.get(self.site.file.platforms[platform].exit[0])
+            cleared = route is not None and route.stage == CLEARED
+            if cleared and request.departs and self._timed.get(platform) != request.asked_at:
+                self._timed[platform] = request.asked_at
+                delay_s = self.site.times.lead_s - request.left_s(scan.now, scan.wall)
+                self._figures.delay_s.add(max(0.0, delay_s))
+
+    def _on_broker(self, up: bool, cause: str) -> None:
+        if up:
+            self.alarms.clear("broker_down", after_s=0)
+            self.log.info("the MQTT broker is connected")
+        else:
+            self.alarms.set(Note("broker_down", b=cause))

@@ -1,0 +1,79 @@
+"""What `terminus check --config` says of a deployment: its lists, its secrets and its timing."""
+
+import os
+from collections.abc import Iterator
+from datetime import datetime
+
+from controller.daemon import lists
+from controller.daemon.plan import Plan, SitePlan
+from drivers.modbus import RtuSettings, TcpSettings
+
+_WARNING = "Warning: "
+
+
+def review(plan: Plan) -> Iterator[str]:
+    """Lines to print. Raises InputError for whatever would stop the daemon from starting."""
+    for site_plan in plan.sites:
+        yield from _bus(site_plan)
+        yield from _lists(site_plan)
+        if absent := [
+            name for name in site_plan.site.file.readers if name not in site_plan.readers
+        ]:
+            yield f"{_WARNING}no port is given for the readers {', '.join(absent)}."
+    for part in filter(None, (plan.mqtt, plan.http)):
+        for key, path in part:
+            # Only a warning: a credential is there for the service alone.
+            if key.endswith("_file") and path and not os.access(path, os.R_OK):
+                yield f"{_WARNING}{key}: {path} is missing, or not for this user to read."
+
+
+def _bus(plan: SitePlan) -> Iterator[str]:
+    bus, times = plan.bus, plan.site.times
+    if bus is None:
+        yield f"{_WARNING}no field bus is given."
+        return
+    scan_s = max(plan.scan_s, plan.wire_s)
+    if isinstance(bus, TcpSettings):
+        yield f"Modbus TCP at {bus.host}:{bus.port}, scanned every {_ms(scan_s)}."
+    if isinstance(bus, RtuSettings):
+        yield f"Modbus RTU on {bus.device}: at {bus.baud} baud a scan takes {_ms(plan.wire_s)}."
+    remedy = "Raise the baud rate" if plan.wire_s > plan.scan_s else "Lower scan_s"
+    # One lost reply must neither hide a pulse nor make the inputs stale, and it costs a scan more.
+    worst_s = 2 * scan_s + (bus.timeout_s if isinstance(bus, RtuSettings) else 0)
+    pulsed = [sensor for sensor in plan.site.moves if sensor not in plan.counters]
+    if pulsed and worst_s >= times.pulse_s:
+        when = "" if scan_s >= times.pulse_s else " if one reply is lost"
+        yield (
+            f"{_WARNING}too slow for the HON pulses of {', '.join(pulsed)}: they last "
+            f"{_ms(times.pulse_s)} and can be missed{when}. {remedy}, or use counter inputs."
+        )
+    if worst_s >= times.stale_s:
+        when = "in every scan" if scan_s >= times.stale_s else "whenever one reply is lost"
+        yield (
+            f"{_WARNING}too slow for the staleness limit of {_ms(times.stale_s)}: the inputs go "
+            f"stale {when}, and the signals go to stop. {remedy}."
+        )
+    guarded = {unit.unit for unit in plan.units if unit.watchdog}
+    for unit in sorted({p.unit for p in plan.points if p.direction == "out"} - guarded):
+        yield (
+            f"{_WARNING}unit {unit} has outputs and no `watchdog`. Unless one is set on the "
+            "module, they stay as they are if the controller dies."
+        )
+
+
+def _lists(plan: SitePlan) -> Iterator[str]:
+    site = plan.site
+    sources = lists.Sources(plan.timetable, plan.keys, site.zone, site.file.holidays)
+    if timetable := lists.read_timetable(sources):
+        today = datetime.now(site.zone).date()
+        yield f"Timetable {plan.timetable}: {len(timetable.service_day(today))} departures today."
+        if warning := timetable.expiry_warning(today):
+            yield f"{_WARNING}{warning}."
+    if keys := lists.read_keys(sources):
+        yield f"Key list {plan.keys}: {len(keys)} keys."
+    elif site.file.readers:
+        yield f"{_WARNING}there are no keys, so every request with one will be refused."
+
+
+def _ms(seconds: float) -> str:
+    return f"{seconds * 1000:.0f} ms"

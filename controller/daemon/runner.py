@@ -1,0 +1,350 @@
+"""One running site: its scan, with the readers, lists, journal and broker around it.
+
+This is the `SiteView` that the panel and the control socket use.
+"""
+
+import asyncio
+import math
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from functools import partial
+from time import monotonic
+from typing import Any
+
+from controller.daemon import lists, logs, payloads
+from controller.daemon.field import Field
+from controller.daemon.journal import reader as journal_reader
+from controller.daemon.journal.store import Found
+from controller.daemon.journal.writer import Journal
+from controller.daemon.plan import SitePlan
+from controller.daemon.reporter import Reporter
+from controller.daemon.scan import Loop
+from controller.daemon.view import Figures, Happened, History
+from controller.departure import Departure
+from controller.logic import commands
+from controller.logic.indications import Display
+from controller.logic.messages import Command
+from controller.logic.names import Value
+from controller.logic.notes import Event, Note
+from controller.logic.restart import resume
+from controller.logic.step import Result, State
+from controller.site.site import Site
+from controller.station import Answer
+from controller.timetable.model import Timetable
+from controller.timetable.values import run_number
+from drivers.mqtt import MqttSettings
+from drivers.readers import KeyRead, Reader, make_reader
+from drivers.readers.base import Read
+
+CHORES_S = 0.25
+HEALTH_S = 10.0
+SAVE_COUNTERS_S = 5.0
+ANSWER_S = 2.0
+CLOCK_STEP_S = 2.0
+BRIEF_ALARM_S = 5.0  # for something that is over by the time it is noticed
+LONG_ALARM_S = 24 * 3600.0
+
+
+class Runner:
+    def __init__(
+        self, plan: SitePlan, journal: Journal, found: Found, mqtt: MqttSettings | None
+    ) -> None:
+        """Reads the timetable and the keys, and raises InputError if one is wrong."""
+        self.site = site = plan.site
+        self._plan, self._journal, self._found = plan, journal, found
+        self._sources = lists.Sources(plan.timetable, plan.keys, site.zone, site.file.holidays)
+        self._timetable = lists.read_timetable(self._sources)
+        keys = lists.read_keys(self._sources)
+        self._field = Field(plan)
+        self._offset_s = time.time() - monotonic()
+        self._field.restore_counters(found.saved.counters if found.saved else {}, self._offset_s)
+        self.loop = Loop(plan, self._field, _first_state(site, found, self._offset_s))
+        self._station = self.loop.station
+        self._station.set_timetable(self._timetable)
+        self._station.keys = keys or {}
+        self.reporter = Reporter(site, self._station.result, self.loop.figures, journal, mqtt)
+        self.reporter.counters = self._field.save_counters(self._offset_s)
+        self._alarms = self.reporter.alarms
+        self._readers: list[Reader] = []
+        self._task: asyncio.Task[None] | None = None
+        self._scanned = asyncio.Event()
+        self._chores_at = self._health_at = self._counters_at = -math.inf
+        self._was_alive = False
+        self._lost_touches = 0
+
+    async def start(self) -> None:
+        """Returns after the first scan."""
+        reporter, bus = self.reporter, self._field.bus
+        reporter.tell(Event("started", Note("started")))
+        if self._found.problem:
+            self._alarms.set(Note("state_lost", b=self._found.problem), LONG_ALARM_S)
+        self._journal.start()
+        if bus:
+            bus.start()
+            await bus.first_attempt()
+        else:
+            self._alarms.set(Note("no_bus"))
+        self._task = asyncio.create_task(
+            self.loop.run(self._after_scan, self._on_error), name=f"scan {self.site.name}"
+        )
+        await self._scanned.wait()
+        self._start_readers()
+        if reporter.publisher:
+            reporter.publisher.start()
+        self._log_lists()
+
+    async def stop(self) -> None:
+        """The outputs go off first. Nothing here waits long, whatever is broken."""
+        self.loop.stopping = True
+        reporter, bus = self.reporter, self._field.bus
+        if self._task:
+            await asyncio.wait([self._task], timeout=ANSWER_S)
+            self._task.cancel()
+        for reader in self._readers:
+            await reader.close()
+        for unit, failure in (await bus.close({}) if bus else {}).items():
+            reporter.log.warning(f"the outputs of unit {unit} could not be turned off: {failure}")
+        self._tell_steps()
+        now, wall = monotonic(), time.time()
+        last = replace(reporter.saved(now, wall), clean=True)
+        # What stays retained must not show a signal at proceed. This is how the next start begins.
+        dark = resume(self.site, last.state, 0.0, clean=True)
+        reporter.result = Result(dark, frozenset(), [], [], {}, math.inf)
+        reporter.tell(Event("stopped", Note("stopped")))
+        reporter.send(now, wall)
+        self._journal.record([], last)
+        reporter.publish(
+            "health", payloads.health(self.site, self.figures(), False, wall), "retained"
+        )
+        closing = [reporter.publisher.close()] if reporter.publisher else []
+        await asyncio.gather(self._journal.close(), *closing)
+
+    async def reload(self) -> None:
+        """Each file is taken or refused by itself."""
+        timetable, keys = await lists.read_again(self._sources)
+        for code, loaded in (("timetable_bad", timetable), ("keys_bad", keys)):
+            self._alarms.clear(code, after_s=0)
+            if isinstance(loaded, str):
+                self._alarms.set(Note(code, b=loaded))
+        if isinstance(timetable, Timetable):
+            self._timetable = timetable
+            self._station.set_timetable(timetable)
+            self._health_at = -math.inf
+        if isinstance(keys, dict):
+            self._station.keys = keys
+        if not isinstance(timetable, str) and not isinstance(keys, str):
+            self.reporter.tell(Event("reloaded", Note("reloaded")))
+        for code in ("state_lost", "journal_replaced"):  # somebody is attending to it
+            self._alarms.clear(code)
+        self._log_lists()
+
+    async def look_ahead(self) -> None:
+        if self._timetable:
+            await asyncio.to_thread(lists.warm, self._timetable)
+
+    def _log_lists(self) -> None:
+        today = datetime.now(self.site.zone).date()
+        departures = len(self._timetable.service_day(today)) if self._timetable else 0
+        self.reporter.log.info("lists", keys=len(self._station.keys), departures_today=departures)
+
+    def _start_readers(self) -> None:
+        for name, ports in self._plan.readers.items():
+            for index, port in enumerate(ports, 1):
+                label = name if len(ports) == 1 else f"{name}.{port.socket or index}"
+                reader = make_reader(
+                    port,
+                    partial(self._on_read, name),
+                    partial(self._on_reader, label),
+                    sockets=self.site.file.readers[name].sockets,
+                    bus=self._field.bus,
+                )
+                self._readers.append(reader)
+                reader.start()
+
+    def _on_read(self, reader: str, read: Read) -> None:
+        if isinstance(read, KeyRead):
+            taken = self._station.touch(reader, read.socket, read.key)
+        else:
+            taken = self._station.touch(reader, read.socket or "", "", read.cause)
+        self._lost_touches += not taken
+
+    def _on_reader(self, label: str, up: bool, cause: str) -> None:
+        if up:
+            self._alarms.clear("reader_down", label)
+        else:
+            self._alarms.set(Note("reader_down", label, cause))
+
+    def _on_error(self, error: Exception) -> None:
+        self._scanned.set()
+        note = Note("scan_failed", b=f"{type(error).__name__}: {error}")
+        if not any(known.code == note.code for known in self._alarms.notes):
+            self.reporter.log.error("the scan failed", exc_info=error)
+        self._alarms.set(note, BRIEF_ALARM_S)
+
+    def _after_scan(self) -> None:
+        loop, alarms, now, wall = self.loop, self._alarms, monotonic(), time.time()
+        if loop.steps:
+            self._tell_steps()
+        for unit, failure in self._field.failures.items():
+            alarms.set(Note("unit_down", str(unit), str(failure)), 1.0)
+        if loop.stood_s:
+            alarms.clear("scan_stalled", after_s=0)
+            alarms.set(Note("scan_stalled", f"{loop.stood_s:.1f}"), BRIEF_ALARM_S)
+        elif loop.late:
+            alarms.set(Note("writes_late"), BRIEF_ALARM_S)
+        if now >= self._chores_at:
+            self._chores_at = now + CHORES_S
+            self._chores(now, wall)
+        self.reporter.send(now, wall)
+
+    def _tell_steps(self) -> None:
+        steps, self.loop.steps = self.loop.steps, []
+        self._note_counters()
+        for scan, result in steps:
+            self.reporter.stepped(scan, result)
+
+    def _note_counters(self) -> None:
+        """Counts are saved only with a state that has all their pulses in it."""
+        if self._field.counters and self._field.passed_on_all and self._station.counted_all:
+            self.reporter.counters = self._field.save_counters(time.time() - monotonic())
+
+    def _chores(self, now: float, wall: float) -> None:
+        self._scanned.set()
+        alarms, journal, reporter = self._alarms, self._journal, self.reporter
+        alarms.expire(now)
+        if problem := journal.problem:
+            alarms.set(Note("disk", b=problem), 1.0)
+        if logs.blocked():
+            alarms.set(Note("log_blocked"), 1.0)
+        if journal.replaced:
+            alarms.set(Note("journal_replaced", *journal.replaced), LONG_ALARM_S)
+            journal.replaced = None
+        # Read afresh and side by side, or a freeze between the two would pass for a step.
+        offset_s = time.time() - monotonic()
+        if abs(offset_s - self._offset_s) > CLOCK_STEP_S:
+            alarms.clear("clock_stepped", after_s=0)
+            alarms.set(Note("clock_stepped", f"{offset_s - self._offset_s:+.0f}"), BRIEF_ALARM_S)
+            self._health_at = -math.inf
+        self._offset_s = offset_s
+        if self._field.counters and now >= self._counters_at:
+            self._counters_at = now + SAVE_COUNTERS_S
+            self._note_counters()
+            journal.record([], reporter.saved(now, wall))
+        if now >= self._health_at or self.alive != self._was_alive:
+            if self.alive != self._was_alive:
+                reporter.touch()
+            self._health_at, self._was_alive = now + HEALTH_S, self.alive
+            self._check_expiry(wall)
+            health = payloads.health(self.site, self.figures(), self.alive, wall)
+            reporter.publish("health", health, "retained")
+
+    def _check_expiry(self, wall: float) -> None:
+        timetable, today = self._timetable, datetime.fromtimestamp(wall, self.site.zone).date()
+        due = None
+        if timetable and timetable.last_day and timetable.expiry_warning(today):
+            code = "timetable_ended" if timetable.last_day < today else "timetable_ending"
+            due = Note(code, str(timetable.last_day))
+        for note in self._alarms.notes:
+            if note.code in ("timetable_ending", "timetable_ended") and note != due:
+                self._alarms.clear(note.code, note.a, after_s=0)
+        if due:
+            self._alarms.set(due)
+
+    async def _ask(self, send: Callable[[Answer], bool]) -> Note | None:
+        if self.loop.stopping or not self.loop.turning:
+            return Note("not_running")
+        answered: asyncio.Future[Note | None] = asyncio.get_running_loop().create_future()
+        answer = answered.set_result
+        if not send(answer):
+            return Note("busy")
+        try:
+            await asyncio.wait([answered], timeout=ANSWER_S)
+        finally:
+            self._station.withdraw(answer)
+        if not answered.done():
+            return Note("not_running")
+        # "Done" should hold even if the power fails now, but a slow disk is not waited for long.
+        scans, until = self.loop.figures.scans, monotonic() + ANSWER_S
+        while self.loop.steps and self.loop.figures.scans == scans and monotonic() < until:
+            await asyncio.sleep(0.001)
+        await self._journal.flush(0.3)
+        return answered.result()
+
+    # The rest is view.SiteView.
+
+    @property
+    def alive(self) -> bool:
+        return self.loop.alive and not self.loop.stopping
+
+    @property
+    def version(self) -> int:
+        return self.reporter.version
+
+    async def changed(self, since: int, within_s: float) -> int:
+        return await self.reporter.changed(since, within_s)
+
+    def state(self) -> Mapping[str, Any]:
+        return self.reporter.state
+
+    def logic(self) -> State:
+        return self.reporter.result.state
+
+    def faults(self) -> Sequence[Note]:
+        return self.logic().vital.faults
+
+    def alarms(self) -> Sequence[Note]:
+        return self.reporter.alarm_notes()
+
+    def waiting(self) -> Mapping[str, Note]:
+        return self.reporter.result.waiting
+
+    def events(self) -> Sequence[Happened]:
+        return list(self.reporter.events)
+
+    def departures(self) -> Sequence[Departure]:
+        return self.reporter.departures
+
+    def display(self) -> Display:
+        return self.reporter.display(monotonic(), time.time())
+
+    def countdown(self) -> Mapping[str, Value]:
+        return payloads.countdown(self.site, self.display(), time.time())
+
+    async def command(self, text: str, by: str) -> Note | None:
+        # One character too many is enough for the logic to refuse it as too long.
+        command = Command(text[: commands.LONGEST + 1], by)
+        return await self._ask(partial(self._station.send, command))
+
+    async def desk(self, platform: str, socket: str, run: str, by: str) -> Note | None:
+        words = (platform[:64], socket[:64], run_number(run.strip()[:64]))
+        return await self._ask(partial(self._station.desk, *words, by))
+
+    def figures(self) -> Figures:
+        figures, publisher = self.loop.figures, self.reporter.publisher
+        figures.bus_errors = self._field.bus.errors() if self._field.bus else {}
+        figures.dropped = {"journal": self._journal.dropped, "touches": self._lost_touches}
+        for kind, count in publisher.dropped.items() if publisher else ():
+            figures.dropped[f"mqtt_{kind}"] = count
+        return figures
+
+    def publish_retained(self, topic: str, payload: str) -> None:
+        if self.reporter.publisher:
+            self.reporter.publisher.publish(topic, payload, "retained")
+
+    async def history(self, start: float, end: float, limit: int = 20_000) -> History:
+        path = self._journal.path
+        return await asyncio.to_thread(journal_reader.history, path, start, end, limit)
+
+
+def _first_state(site: Site, found: Found, wall_offset_s: float) -> State:
+    saved = found.saved
+    if saved is None:
+        first = State.first(site)
+        return resume(site, first, 0.0, clean=False) if found.problem or found.crashed else first
+    # With the wall clock set back, the time away counts as none, not as less than none.
+    away_s = max(0.0, monotonic() + wall_offset_s - saved.wall)
+    shift_s = monotonic() - away_s - saved.now
+    same_site = found.site_text == site.text
+    return resume(site, saved.state, shift_s, saved.clean, same_site, away_s)

@@ -1,0 +1,90 @@
+"""`terminus replay` and `terminus log`."""
+
+import csv
+import io
+import itertools
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from terminus.tables import printable
+
+SiteOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Which site, if the folder has several.")
+]
+_TIME = "In the site's time zone, such as 2026-03-02, '2026-03-02 08:15' or 08:15 for today."
+
+
+def replay(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A state folder.")],
+    site: SiteOption = None,
+) -> None:
+    """Run a state folder's journal through the logic again. Exits 1 if an output differs."""
+    from controller.daemon.journal import replay as journal_replay
+    from controller.daemon.journal.reader import find_journals
+    from controller.daemon.payloads import iso
+    from controller.files.errors import InputError
+
+    differs = False
+    for name, path in find_journals(folder, site).items():
+        report = journal_replay.replay(path)
+        if report.site is None or not report.steps:
+            raise InputError("the journal has no step to replay", path)
+        for each in report.differences:
+            values = f"recorded {json.dumps(each.recorded)}, replayed {json.dumps(each.replayed)}"
+            place = f"{iso(report.site, each.wall)} record {each.record}"
+            print(printable(f"{name}: {place}: {each.name}: {values}"))
+        verdict = f"DIFFERENT in {report.differing}" if report.differing else "the outputs agree"
+        counts = {"starts": report.starts, "gaps": report.gaps, "not replayed": report.skipped}
+        also = "".join(f", {what}: {count}" for what, count in counts.items() if count)
+        print(printable(f"{name}: {verdict} (steps: {report.steps}{also})"))
+        differs |= bool(report.differing)
+    raise typer.Exit(int(differs))
+
+
+def log(
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="[DIR]", help="A state folder, or the daemon's own.")
+    ] = None,
+    state_dir: Annotated[Path | None, typer.Option(metavar="DIR", help="The same as DIR.")] = None,
+    site: SiteOption = None,
+    since: Annotated[str | None, typer.Option(metavar="TIME", help=_TIME)] = None,
+    until: Annotated[str | None, typer.Option(metavar="TIME", help="Up to, likewise.")] = None,
+    element: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Such as A, V1, A-P1 or signal.A. Repeatable."),
+    ] = None,
+    kind: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KIND", help="Such as input, output, fault or command. Repeatable."),
+    ] = None,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
+) -> None:
+    """Print the journal, oldest first."""
+    from controller.daemon.folder import find_state_dir
+    from controller.daemon.journal import listing
+    from controller.daemon.journal.reader import find_journals
+    from controller.files.errors import InputError
+
+    place = find_state_dir(folder or state_dir)
+    journals = find_journals(place, site)
+    if len(journals) > 1:
+        raise InputError(f"has journals of {', '.join(journals)}; say which with --site", place)
+    (path,) = journals.values()
+    lines = listing.lines(path, since, until, element or [], kind or [])
+    first = list(itertools.islice(lines, 1))  # bad input shows before anything is printed
+    if not as_csv:
+        for line in itertools.chain(first, lines):
+            by = f"  (by {line.by})" if line.by else ""
+            print(printable(f"{line.time}  {line.kind:<10} {line.name:<22} {line.value}{by}"))
+        if not first:
+            print("nothing in the journal matches", file=sys.stderr)
+        return
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="")
+    writer = csv.writer(sys.stdout)
+    writer.writerow(listing.Line._fields)
+    writer.writerows(map(listing.as_text, line) for line in itertools.chain(first, lines))

@@ -1,0 +1,60 @@
+"""Keeps a live terminus going whatever a visitor does to it."""
+
+from collections.abc import Callable, Collection, Mapping
+
+from rig.field import Field
+from rig.live.traffic import Traffic
+from rig.operator import Operator
+
+NAME = "rig"  # in the journal
+RESET_S = 10.0  # a fault stays on show this long after the last thing was mended
+STAND_BACK_S = 60.0  # after somebody else has given a command
+PERMIT_S = 5.0  # a ring request is left ringing this long
+AGAIN_S = 2.0
+
+
+class Attendant:
+    """The day's operator, who also resets faults and permits requested routes."""
+
+    def __init__(
+        self,
+        field: Field,
+        traffic: Traffic,
+        broken: Collection[str],
+        names: Callable[[], Mapping[str, object]],
+        command: Callable[[str], object],
+    ) -> None:
+        self._field = field
+        self._broken = broken
+        self._shunting = traffic.shunting
+        self._names = names
+        self._command = command
+        self._operator = Operator(traffic.service, names, self._give)
+        self._away_until = float("-inf")
+        self._due: dict[str, float] = {}
+
+    def stand_back(self) -> None:
+        self._away_until = self._field.now + STAND_BACK_S
+
+    def act(self) -> None:
+        names, field = self._names(), self._field
+        wanted = {
+            f"route {route}": PERMIT_S
+            for route in field.site.routes
+            if names.get(f"route.{route}") == "requested"
+        }
+        for route in self._shunting.routes_wanted() if names.get("mode") == "manual" else ():
+            if names.get(f"route.{route}") == "idle":
+                wanted[f"route {route}"] = PERMIT_S
+        if names.get("mode") == "fault" and not self._broken:
+            wanted["reset"] = RESET_S
+        self._due = {text: self._due.get(text, field.now + wait) for text, wait in wanted.items()}
+        for text, at in self._due.items():
+            if field.now >= at:
+                self._due[text] = field.now + max(AGAIN_S, wanted[text])
+                self._give(text)
+        self._operator.act()
+
+    def _give(self, command: str) -> None:
+        if self._field.now >= self._away_until:
+            self._command(command)

@@ -126,5 +126,8 @@ def _fail(site: Site, before: State, scan: Scan, fault: Note) -> Result:
         cycle.fault(fault)
     state.vital.aspects, state.vital.throwing = {}, {}
     state.vital.gap = True  # this scan's pulses were not counted
+    for message in scan.messages:
+        if isinstance(message, Departures):  # it is not sent again for half an hour
+            state.traffic.departures = message.departures
     answers: list[Note | None] = [fault] * len(scan.messages)
     return Result(state, frozenset(), cycle.events, answers, {}, scan.now + RETRY_S, sound=False)

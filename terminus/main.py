@@ -6,7 +6,7 @@ import sys
 import typer
 
 from controller.files.errors import InputError
-from terminus import check, ctl, demo, io, journal, rig, run, simulate, timetable
+from terminus import check, ctl, demo, io, journal, rig, run, simulate, timetable, user
 
 app = typer.Typer(
     help="A controller for tram termini. It is not certified safety equipment.",
@@ -27,6 +27,7 @@ app.command()(check.check)
 app.command("io-map")(check.io_map)
 app.command()(check.schema)
 app.add_typer(timetable.app, name="timetable")
+app.add_typer(user.app, name="user")
 
 
 def main() -> None:

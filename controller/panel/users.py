@@ -38,30 +38,30 @@ def make_login(state_dir: Path, name: str, role: str = OPERATOR) -> str:
     """Add or replace a login with a made-up password, which is returned."""
     letters = "abcdefghjkmnpqrstuvwxyz23456789"  # none that can be misread
     password = "-".join("".join(secrets.choice(letters) for _ in range(4)) for _ in range(4))
-    set_login(state_dir, name, password, role)
+    set_login(state_dir / FILE_NAME, name, password, role)
     return password
 
 
-def set_login(state_dir: Path, name: str, password: str, role: str = OPERATOR) -> None:
+def set_login(path: Path, name: str, password: str, role: str = OPERATOR) -> None:
     name, password = checked_name(name), unicodedata.normalize("NFC", password)
     check_role(role)
     if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD:
         raise InputError(f"a password has {SHORTEST_PASSWORD} to {LONGEST_PASSWORD} characters")
     user = User(role, _hasher().hash(password))
-    with _editing(state_dir) as users:
+    with _editing(path) as users:
         users[name] = user
 
 
-def remove_login(state_dir: Path, name: str) -> None:
-    with _editing(state_dir) as users:
-        del users[known_name(state_dir, name)]
+def remove_login(path: Path, name: str) -> None:
+    with _editing(path) as users:
+        del users[known_name(path, name)]
 
 
-def known_name(state_dir: Path, name: str) -> str:
-    users = read_users(state_dir)
+def known_name(path: Path, name: str) -> str:
+    users = read_users(path)
     if plain_name(name) not in users:
         cause = f"has no login '{name}'{suggestion(name, users)}"
-        raise InputError(cause, state_dir / FILE_NAME)
+        raise InputError(cause, path)
     return plain_name(name)
 
 
@@ -83,8 +83,7 @@ def check_role(role: str) -> None:
         raise InputError(f"the role is {' or '.join(ROLES)}, not {role!r}")
 
 
-def read_users(state_dir: Path) -> dict[str, User]:
-    path = state_dir / FILE_NAME
+def read_users(path: Path) -> dict[str, User]:
     if not os.path.lexists(path):
         return {}
     try:
@@ -131,34 +130,34 @@ def _hasher() -> "PasswordHasher":
 
 
 @contextmanager
-def _editing(state_dir: Path) -> Iterator[dict[str, User]]:
+def _editing(path: Path) -> Iterator[dict[str, User]]:
     """Under a lock, and replaced in one piece, so that the daemon never reads half a file."""
     try:
-        state_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-        folder = os.open(state_dir, os.O_RDONLY)
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        folder = os.open(path.parent, os.O_RDONLY)
         try:
-            with (state_dir / "users.lock").open("a") as lock:
+            with path.with_name(f"{path.name}.lock").open("a") as lock:
                 _give_to_owner(lock.fileno(), folder)
                 fcntl.flock(lock, fcntl.LOCK_EX)
-                users = read_users(state_dir)
+                users = read_users(path)
                 yield users
-                _write(state_dir, folder, users)
+                _write(path, folder, users)
         finally:
             os.close(folder)
     except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", state_dir / FILE_NAME) from error
+        raise InputError(f"cannot be written: {error.strerror}", path) from error
 
 
-def _write(state_dir: Path, folder: int, users: dict[str, User]) -> None:
+def _write(path: Path, folder: int, users: dict[str, User]) -> None:
     stored = {"version": VERSION, "users": {name: users[name]._asdict() for name in sorted(users)}}
-    handle, name = tempfile.mkstemp(dir=state_dir, prefix="users.", suffix=".new")
+    handle, name = tempfile.mkstemp(dir=path.parent, prefix="users.", suffix=".new")
     try:
         with os.fdopen(handle, "w", encoding="utf-8") as file:
             _give_to_owner(handle, folder)
             file.write(json.dumps(stored, indent=2, ensure_ascii=False) + "\n")
             file.flush()
             os.fsync(handle)
-        Path(name).replace(state_dir / FILE_NAME)
+        Path(name).replace(path)
         os.fsync(folder)
     finally:
         Path(name).unlink(missing_ok=True)

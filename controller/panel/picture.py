@@ -1,0 +1,88 @@
+"""What the pages are told about a site: once, what it is; then, at each change, how it stands."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from controller.daemon.view import Happened, SiteView
+from controller.logic.commands import grammar
+from controller.panel.rig_hook import RigHook
+from controller.panel.schematic import schematic
+from controller.site.site import Site
+
+
+def describe(site: Site, has_rig: bool) -> dict[str, Any]:
+    file = site.file
+    return {
+        "name": site.name,
+        "title": file.title,
+        "timezone": file.timezone,
+        "modes": file.modes,
+        "diagram": schematic(site),
+        "commands": {verb: [list(c) for c in words] for verb, words in grammar(site).items()},
+        "platforms": list(file.platforms),
+        "counted": site.counted,
+        "readers": {name: reader.model_dump() for name, reader in file.readers.items()},
+        "desk": desk_sockets(site),
+        "rig": rig_choices(site) if has_rig else None,
+    }
+
+
+def desk_sockets(site: Site) -> dict[str, list[str]]:
+    """KY-8: by platform, what its readers offer."""
+    sockets: dict[str, dict[str, None]] = {}
+    for reader in site.file.readers.values() if site.file.desk else ():
+        sockets.setdefault(reader.platform, {}).update(dict.fromkeys(reader.sockets))
+    return {platform: list(sockets[platform]) for platform in sorted(sockets)}
+
+
+def rig_choices(site: Site) -> dict[str, list[str]]:
+    layout, file = site.layout, site.file
+    ways_in = (next(layout.paths(*entrance)) for entrance in layout.entrances)
+    return {
+        "via": [next((p.section for p in path if p.section), "") for path in ways_in],
+        "wants": list(file.platforms),
+        "socket": [f"{name}.{s}" for name, reader in file.readers.items() for s in reader.sockets],
+        "button": list(file.buttons),
+        "lamp": [f"{signal}.{lamp}" for signal, lamps in site.lamps.items() for lamp in lamps],
+        "switch": list(site.contacts),
+    }
+
+
+def picture(view: SiteView, rig: RigHook | None) -> dict[str, Any]:
+    logic, shown = view.logic(), view.display()
+    traffic = logic.traffic
+    status = rig.status(view.site.name) if rig else None
+    return {
+        "names": {n: v for n, v in view.state().items() if n not in ("time", "faults", "alarms")},
+        "freed": {route: progress.freed for route, progress in logic.vital.routes.items()},
+        "faults": list(view.faults()),
+        "alarms": list(view.alarms()),
+        "waiting": dict(view.waiting()),
+        "departures": [departure._asdict() for departure in view.departures()],
+        "shown": shown.departure._asdict() if shown.departure else None,
+        "requests": [
+            {
+                "platform": platform,
+                "stored": book is traffic.stored,
+                "socket": request.socket,
+                "run": request.run,
+                "departure": request.departure._asdict() if request.departure else None,
+            }
+            for book in (traffic.requests, traffic.stored)
+            for platform, request in book.items()
+        ],
+        "rig": status
+        and {
+            "trams": dict(status.trams),
+            "keys": dict(status.keys),
+            "broken": sorted(status.broken),
+        },
+    }
+
+
+def told(events: Iterable[Happened], named: bool) -> list[dict[str, Any]]:
+    """Without a login, a reader learns no login names."""
+    return [
+        {"at": wall, "kind": e.kind, "note": e.note, "cause": e.cause, "by": e.by if named else ""}
+        for _, wall, e in events
+    ]

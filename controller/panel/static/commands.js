@@ -1,0 +1,152 @@
+// Giving commands: by clicking the diagram, or from the site's whole list of commands.
+
+import { button, el, options, redraw, setAttributes, setText } from "./dom.js";
+import { logIn, modal, postLoggedIn, session } from "./session.js";
+import { answerText, capital, commandText, t, word } from "./texts.js";
+
+// Every other command asks twice, those that this page has never heard of too.
+const AT_ONCE = ["mode", "switch-on", "route", "cancel", "exclude", "include", "arrow"];
+const PICK_MS = 20000; // a forgotten start must not turn a later click into a route
+const ASK_MS = 30000;
+const ANSWER_MS = 30000;
+
+export class Commands {
+  #picked = null;
+  #names = {};
+  #timers = {};
+
+  constructor(site) {
+    this.site = site;
+    this.diagram = null;
+    this.choices = el("div", { class: "choices" });
+    this.answer = el("p", { class: "answer", role: "status" });
+    this.bar = el("div", { class: "action-bar" }, this.choices, this.answer);
+    this.keys = this.#keys();
+    document.addEventListener("keydown", (event) => event.key === "Escape" && this.select(null));
+  }
+
+  show({ names }) {
+    this.#names = names;
+    this.#drawChoices();
+  }
+
+  pick(kind, name) {
+    if (!session.login) return void logIn();
+    const ending = this.#routesFrom(this.#picked).filter((id) =>
+      this.#ends(id).some((end) => end[0] === kind && end[1] === name));
+    if (ending.length === 1) return void this.send(`route ${ending[0]}`);
+    if (ending.length) return void setText(this.answer, t("choose_route"));
+    this.select(String(this.#picked) === String([kind, name]) ? null : [kind, name]);
+  }
+
+  select(picked) {
+    this.#picked = picked;
+    this.#later("pick", PICK_MS, picked && (() => this.select(null)));
+    this.diagram.highlight(picked, this.#routesFrom(picked).flatMap((id) => this.#ends(id)));
+    this.#drawChoices();
+  }
+
+  async send(command) {
+    this.select(null);
+    if (session.login && !AT_ONCE.includes(command.split(" ")[0]) && !(await this.#sure(command))) return;
+    setText(this.answer, "");
+    this.tell(commandText(command), await postLoggedIn(`/api/${this.site.name}/command`, { command }));
+  }
+
+  tell(what, answer) {
+    setAttributes(this.answer, { "data-ok": Boolean(answer.ok) });
+    setText(this.answer, `${answer.ok ? "✓" : "✕"} ${capital(what)}: ${answerText(answer)}`);
+    this.#later("answer", ANSWER_MS, () => setText(this.answer, ""));
+  }
+
+  #later(name, delayMs, action) {
+    clearTimeout(this.#timers[name]);
+    if (action) this.#timers[name] = setTimeout(action, delayMs);
+  }
+
+  async #sure(command) {
+    const key = `warn_${command.split(" ")[0]}`;
+    // The safe answer has the focus, and a double click cannot give the other.
+    const yes = button(t("do_it"), () => dialog.close("yes"), { class: "danger", disabled: true });
+    const dialog = el("dialog", { class: "sure" },
+      el("h2", {}, `${this.site.title}: ${commandText(command)}?`),
+      el("p", {}, t(key) === key ? t("warn_other") : t(key)),
+      el("div", { class: "row" }, button(t("back"), () => dialog.close(), { autofocus: true }), yes));
+    setTimeout(() => (yes.disabled = false), 500);
+    this.#later("ask", ASK_MS, () => dialog.close());
+    return (await modal(dialog)) === "yes";
+  }
+
+  #routesFrom(picked) {
+    const { routes } = this.site.diagram;
+    return picked?.[0] === "signal" ? Object.keys(routes).filter((id) => routes[id].signal === picked[1]) : [];
+  }
+
+  #ends(id) {
+    const route = this.site.diagram.routes[id];
+    return [["section", route.sections.at(-1)], ["signal", route.to_signal]];
+  }
+
+  /** The commands that name the picked part, or a route that starts there. */
+  #offered() {
+    const [, name] = this.#picked;
+    const subjects = [name, ...this.#routesFrom(this.#picked)];
+    return Object.entries(this.site.commands).flatMap(([verb, [first = [], ...rest]]) =>
+      subjects.filter((subject) => first.includes(subject) && this.#fits(verb, subject) && rest.length < 2)
+        .flatMap((subject) => (rest[0] ?? [""]).map((last) => `${verb} ${subject} ${last}`.trim())));
+  }
+
+  #fits(verb, subject) {
+    const stage = this.#names[`route.${subject}`];
+    return {
+      route: ["idle", "requested"].includes(stage),
+      cancel: stage !== "idle",
+      "call-on": this.site.diagram.routes[subject]?.call_on,
+      exclude: !this.#names[`excluded.${subject}`],
+      include: this.#names[`excluded.${subject}`],
+      confirm: this.site.counted.includes(subject),
+    }[verb] ?? true;
+  }
+
+  #key(command, label = capital(commandText(command))) {
+    const guarded = !AT_ONCE.includes(command.split(" ")[0]);
+    return button(label, () => this.send(command), { "data-command": command, class: guarded && "guarded" });
+  }
+
+  #drawChoices() {
+    const offered = this.#picked ? this.#offered() : [];
+    redraw(this.choices, [this.#picked, offered, session.login], () => {
+      if (!this.#picked) return el("span", { class: "hint" }, t(session.login ? "hint_start" : "hint_log_in"));
+      const hint = this.#routesFrom(this.#picked).length ? "hint_end" : offered.length ? "hint_choose" : "hint_nothing";
+      return [el("span", { class: "hint" }, t(hint, { name: this.#picked[1] })), offered.map((command) => this.#key(command))];
+    });
+  }
+
+  /** A key for each command that needs no choice, and a form for the others. */
+  #keys() {
+    const commands = Object.entries(this.site.commands);
+    const plain = commands.filter(([, words]) => !words.length).map(([verb]) => this.#key(verb));
+    const modes = this.site.modes.length > 1 ? this.site.modes : [];
+    const verbs = commands.filter(([, words]) => words.length && words.every((choices) => choices.length));
+    const words = el("span", { class: "words" });
+    const fill = () => words.replaceChildren(...(this.site.commands[verb.value] ?? []).map((choices, index) =>
+      el("select", { name: `word${index + 1}`, "aria-label": word(verb.value, "command") },
+        options(choices, (choice) => commandText(`${verb.value} ${choice}`).slice(word(verb.value, "command").length + 1)))));
+    const verb = el("select", { name: "verb", change: fill, "aria-label": t("command") },
+      options(verbs.map(([name]) => name), (name) => capital(word(name, "command"))));
+    verb.value = "route";
+    fill();
+    const submit = (event) => {
+      event.preventDefault();
+      this.send([verb, ...words.children].map((select) => select.value).join(" "));
+    };
+    return el("div", { class: "keys" },
+      modes.map((mode) => this.#key(`mode ${mode}`, capital(word(mode)))), plain,
+      el("form", { submit }, verb, words, el("button", {}, t("send"))));
+  }
+
+  /** MS-3: a driver's request, with the operator's two answers. */
+  requestKeys(route) {
+    return [this.#key(`route ${route}`, t("permit")), this.#key(`cancel ${route}`, t("deny"))];
+  }
+}

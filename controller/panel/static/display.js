@@ -1,0 +1,57 @@
+// The passenger display. It shows nothing at all rather than something old.
+
+import { load } from "./api.js";
+import { el, redraw, setAttributes, setText, svg } from "./dom.js";
+import { Feed } from "./feed.js";
+import { clock, language, languages, minutes } from "./texts.js";
+
+const ROWS = 4;
+
+const { edition } = await load("/panel/session");
+const sites = await load("/panel/static/sites.json");
+const site = sites.find(({ name }) => name === location.pathname.split("/")[2]);
+const query = new URLSearchParams(location.search);
+
+/** Where a platform is from this screen. Unless the address says, the diagram's top row is left. */
+function direction(platform) {
+  const given = ["left", "right", "up", "down"].find((way) => query.get(way)?.split(",").includes(platform));
+  const rows = site.diagram.plates.filter(({ name }) => site.platforms.includes(name));
+  const row = rows.find(({ name }) => name === platform)?.box[1];
+  const [above, below] = [rows.some(({ box }) => box[1] < row), rows.some(({ box }) => box[1] > row)];
+  return given ?? (above === below ? "up" : below ? "left" : "right");
+}
+
+const spoken = [language, ...Object.keys(languages).filter((code) => code !== language)];
+const both = (key) => el("span", { class: "both" }, spoken.map((code) => el("span", { lang: code }, languages[code].page[key])));
+
+const [time, seconds, track, going] = ["time", "seconds", "track", "going"].map((name) => el("div", { class: name }));
+const arrow = svg("svg", { class: "arrow", viewBox: "-50 -50 100 100" }, svg("path", { d: "M48 0L4 -44H-22L12 -10H-48V10H12L-22 44H4Z" }));
+const next = el("section", { class: "next" },
+  el("div", { class: "where" }, arrow, el("div", {}, track, both("track"))),
+  el("div", { class: "when" }, both("leaves_in"), seconds, going));
+const list = el("section", { class: "list" });
+const screen = el("main", { hidden: true }, el("header", {}, el("h1", {}, site.title), time), next, list);
+document.body.append(screen);
+document.title = site.title;
+document.body.addEventListener("click", () => document.documentElement.requestFullscreen?.().catch(() => {}));
+
+const line = (name) => name && el("b", { class: "line" }, name);
+
+function changed() {
+  screen.hidden = Boolean(feed.stale(site.name));
+  if (screen.hidden) return;
+  const { names, shown, departures } = feed.pictures.get(site.name);
+  const [platform, left] = [names["display.track"], names["display.seconds"]];
+  setText(time, clock(feed.wall, site.timezone).slice(0, 5));
+  next.hidden = !platform;
+  setAttributes(next, { "data-direction": direction(platform), "data-counting": left != null });
+  setText(track, platform ?? "");
+  setText(seconds, left == null ? "" : minutes(left));
+  redraw(going, shown, () => shown && [line(shown.line), el("span", {}, shown.to)]);
+  const rows = departures.filter((one) => JSON.stringify(one) !== JSON.stringify(shown)).slice(0, platform ? ROWS - 1 : ROWS + 2);
+  redraw(list, rows, () => rows.length > 0 && [both("departures"), rows.map((one) =>
+    el("div", { class: "row" }, line(one.line), el("span", {}, one.to), el("time", {}, clock(one.at, site.timezone).slice(0, 5))))]);
+}
+
+const connected = async () => (await load("/panel/session")).edition !== edition && location.reload();
+const feed = new Feed({ site: site.name, changed, connected });

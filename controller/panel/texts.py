@@ -1,0 +1,24 @@
+"""Everything the pages say, by language. What a translation lacks is said in English."""
+
+import json
+from pathlib import Path
+
+from controller.daemon import notes as daemon_notes
+from controller.logic import notes as logic_notes
+from controller.panel import replies
+
+FOLDER = Path(__file__).parent / "languages"
+
+Texts = dict[str, dict[str, str]]  # `page`, `words` and `notes`
+
+
+def written(language: str) -> Texts:
+    texts: Texts = json.loads((FOLDER / f"{language}.json").read_text("utf-8"))
+    if language == "en":
+        texts["notes"] = logic_notes.ENGLISH | daemon_notes.ENGLISH | replies.ENGLISH
+    return texts
+
+
+def all_texts() -> dict[str, Texts]:
+    english, hungarian = written("en"), written("hu")
+    return {"en": english, "hu": {part: english[part] | hungarian[part] for part in english}}

@@ -4,22 +4,36 @@ import json
 from typing import TYPE_CHECKING
 
 from terminus.arguments import JsonOption, SiteArgument
-from terminus.tables import table
+from terminus.run import ConfigOption
+from terminus.tables import printable, table
 
 if TYPE_CHECKING:
     from controller.site.site import RoutePlan, Site
 
 
-def check(site: SiteArgument) -> None:
-    """Validate a site and its wiring, and print its control table."""
+def check(site: SiteArgument, config: ConfigOption = None) -> None:
+    """Validate a site and its wiring, and print its control table.
+
+    With --config, also its deployment: addresses, lists, and whether the bus is fast enough.
+    """
     from controller.site.load import load_site
 
-    loaded = load_site(site)
+    remarks = []
+    if config:
+        from controller.daemon.plan import make_plan
+        from controller.daemon.review import review
+
+        plan = make_plan([site], config)
+        loaded, remarks = plan.sites[0].site, list(review(plan))
+    else:
+        loaded = load_site(site)
     print(f"{loaded.file.title} ({loaded.name})\n")
     header = ("route", "signal", "aspect", "switches", "clear", "conflicts", "at stop", "also")
     print(table(header, [*map(_route_row, loaded.routes.values()), *_resting_rows(loaded)]))
     if loaded.file.assumed:
         print("\nAssumed, not known:", *(f"- {line}" for line in loaded.file.assumed), sep="\n")
+    if remarks:
+        print("", *map(printable, remarks), sep="\n")
     print(f"\nOK: {len(loaded.inputs)} inputs and {len(loaded.outputs)} outputs, each wired once.")
 
 

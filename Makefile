@@ -30,3 +30,11 @@ $(BIN)/pip:
 .venv/.dev: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) -e '.[dev]'
 	touch $@ .venv/.run
+
+.PHONY: soak mutate
+
+soak: .venv/.run
+	$(BIN)/python bench/soak.py
+
+mutate: .venv/.dev
+	$(BIN)/python bench/mutate.py

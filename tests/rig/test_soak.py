@@ -1,0 +1,37 @@
+"""A few episodes of the soak, and proof that it can fail."""
+
+import pytest
+
+from controller.logic import interlocking, step
+from controller.logic.dispatcher import Dispatcher
+from rig.soak import episode
+from tests.logic.bench import every_site, site_named
+
+
+def problems(site, seeds):
+    return (text for seed in seeds for text in episode(site_named(site), seed).problems)
+
+
+@every_site
+def test_random_traffic_is_safe_and_every_tram_leaves(site):
+    outcomes = [episode(site_named(site), seed) for seed in range(8)]
+    assert [outcome.problems for outcome in outcomes] == [[]] * 8
+    assert sum(outcome.trams for outcome in outcomes) > 30
+    assert sum(outcome.failures for outcome in outcomes) > 5
+
+
+def test_a_seed_repeats_its_episode():
+    assert episode(site_named("deak"), 1) == episode(site_named("deak"), 1)
+
+
+@pytest.mark.parametrize(("guarded", "told"), [(True, "the guard refused"), (False, "runs into")])
+def test_an_interlocking_that_ignores_occupancy_is_caught(monkeypatch, guarded, told):
+    monkeypatch.setattr(interlocking, "_unsafe", lambda cycle, plan, call_on: None)
+    if not guarded:
+        monkeypatch.setattr(step, "objection", lambda *given: None)
+    assert any(told in text for text in problems("deak", range(0, 10, 2)))
+
+
+def test_a_dispatcher_that_forgets_departures_is_caught(monkeypatch):
+    monkeypatch.setattr(Dispatcher, "_departures", lambda self: [])
+    assert any("never left" in text for text in problems("savoya", [0]))

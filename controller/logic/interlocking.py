@@ -291,7 +291,11 @@ def _follow_tails(cycle: Cycle) -> None:
         if progress.stage == ENTERED and cycle.working:
             _release_behind(cycle, plan)
         elif progress.stage in (ENTERED, HELD) and not cycle.running(hold):
-            cycle.move_route(route, "release")
+            # `starting` does not wait for open line, so a tram there has nothing but its route.
+            come_to = plan.sections[progress.freed : progress.reached]
+            on_open_line = cycle.not_clear(s for s in come_to if s in cycle.site.open_line)
+            if progress.reached == len(plan.sections) or not on_open_line:
+                cycle.move_route(route, "release")
 
 
 def _release_behind(cycle: Cycle, plan: RoutePlan) -> None:
@@ -305,8 +309,9 @@ def _release_behind(cycle: Cycle, plan: RoutePlan) -> None:
     wholly_in = progress.reached == len(sections) and freed == len(sections) - 1
     if len(sections) == 1 and plan.origin and plan.origin not in cycle.site.open_line:
         wholly_in = state.sections[plan.origin] != OCCUPIED
-    if wholly_in and not cycle.running(f"hold:{route}"):
-        cycle.move_route(route, "release")
+    if wholly_in:
+        if not cycle.running(f"hold:{route}"):
+            cycle.move_route(route, "release")
     elif not cycle.not_clear(sections[freed:]):
         # No tram is in it any more, yet it never arrived: an operator has confirmed it away.
         cycle.move_route(route, "cancel", Note("not_occupied", sections[freed]))

@@ -1,22 +1,23 @@
 """Faults: raising them (IL-6, IL-7, IL-9, IL-10, MD-2), and whether a cause persists (MD-3)."""
 
+from functools import lru_cache
+
 from controller.logic.detection import doubt
 from controller.logic.notes import Note
 from controller.logic.tables import CLEARED, ENTERED, HELD
 from controller.logic.vital import CLEAR, NO_POSITION, OCCUPIED, Cycle
+from controller.site.site import Site
 
 
 def watch_equipment(cycle: Cycle) -> None:
-    for signal, lamps in cycle.site.lamps.items():
-        aspect = cycle.state.aspects.get(signal)
-        for lamp in lamps:
-            name = f"{signal}.{lamp}"
-            lit = cycle.inputs[f"{name}.lit"]
-            if lit != (aspect == lamp):
-                fault = Note("lamp_on" if lit else "lamp_out", name)
-                _after(cycle, f"lamp:{name}", True, cycle.times.lamp_s, fault)
-            else:
-                cycle.state.timers.pop(f"lamp:{name}", None)
+    state = cycle.state
+    for signal, lamp, proving, timer in _lamps(cycle.site):
+        lit = cycle.inputs[proving]
+        if lit != (state.aspects.get(signal) == lamp):
+            fault = Note("lamp_on" if lit else "lamp_out", f"{signal}.{lamp}")
+            _after(cycle, timer, True, cycle.times.lamp_s, fault)
+        elif timer in state.timers:
+            del state.timers[timer]
     for switch in cycle.site.contacts:
         _watch_switch(cycle, switch)
     _after(cycle, "power", not cycle.inputs["power.ok"], cycle.times.power_s, Note("power_failed"))
@@ -79,6 +80,16 @@ def persisting(cycle: Cycle, fault: Note) -> Note | None:
         case "power_failed" if not cycle.inputs["power.ok"]:
             return Note("power_off")
     return None
+
+
+@lru_cache(maxsize=64)
+def _lamps(site: Site) -> list[tuple[str, str, str, str]]:
+    """Each signal and lamp, with the names of its proving input and its timer."""
+    return [
+        (signal, lamp, f"{signal}.{lamp}.lit", f"lamp:{signal}.{lamp}")
+        for signal, lamps in site.lamps.items()
+        for lamp in lamps
+    ]
 
 
 def _after(cycle: Cycle, timer: str, wrong: bool, seconds: float, fault: Note) -> None:

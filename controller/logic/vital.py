@@ -6,6 +6,7 @@ cover every timing by choosing which timers run out.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import NamedTuple
 
 from controller.logic.notes import Event, Note
@@ -71,8 +72,11 @@ class Vital:
         return cls(site.file.modes[0], dict.fromkeys(site.file.sections, UNKNOWN))
 
     def copy(self) -> "Vital":
-        values = (getattr(self, name) for name in self.__slots__)
+        values = _fields_of(self)
         return Vital(*[value.copy() if type(value) is dict else value for value in values])  # type: ignore[arg-type]
+
+
+_fields_of = attrgetter(*Vital.__slots__)
 
 
 class Cycle:

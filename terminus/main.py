@@ -6,7 +6,7 @@ import sys
 import typer
 
 from controller.files.errors import InputError
-from terminus import check, ctl, demo, io, journal, rig, run, simulate, timetable, user
+from terminus import check, ctl, demo, io, journal, rig, run, simulate, timetable, user, verify
 
 app = typer.Typer(
     help="A controller for tram termini. It is not certified safety equipment.",
@@ -24,6 +24,7 @@ app.add_typer(io.app, name="io")
 app.command()(rig.rig)
 app.command()(simulate.simulate)
 app.command()(check.check)
+app.command()(verify.verify)
 app.command("io-map")(check.io_map)
 app.command()(check.schema)
 app.add_typer(timetable.app, name="timetable")

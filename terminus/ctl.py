@@ -37,7 +37,7 @@ def ctl(
     except NoDaemon as error:
         answer = {"exit": 1, "error": str(error)}
     if "result" in answer:
-        print(json.dumps(answer["result"], indent=1, ensure_ascii=False))
+        print(json.dumps(answer["result"], indent=1))
     elif answer["exit"] == 0:
         print("done")
     if "error" in answer:

@@ -76,6 +76,8 @@ def log(
     (path,) = journals.values()
     lines = listing.lines(path, since, until, element or [], kind or [])
     first = list(itertools.islice(lines, 1))  # bad input shows before anything is printed
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8" if as_csv else None, errors="backslashreplace")
     if not as_csv:
         for line in itertools.chain(first, lines):
             by = f"  (by {line.by})" if line.by else ""
@@ -83,8 +85,6 @@ def log(
         if not first:
             print("nothing in the journal matches", file=sys.stderr)
         return
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="")
     writer = csv.writer(sys.stdout)
     writer.writerow(listing.Line._fields)
     writer.writerows(map(listing.as_text, line) for line in itertools.chain(first, lines))

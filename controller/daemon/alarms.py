@@ -8,13 +8,15 @@ from time import monotonic
 from controller.logic.notes import Event, Note
 
 SETTLE_S = 1.0  # an alarm ends once its cause has been away this long
-MOST_CAUSES = 4  # told, in one spell of an alarm
+MOST_CAUSES = 4  # told at once, in one spell of an alarm
+RETELL_S = 10.0  # any other change of cause waits this long after the last
 
 
 @dataclass
 class _Standing:
     note: Note
     until: float
+    told_at: float = 0.0
     causes: set[str] = field(default_factory=set)
 
 
@@ -32,9 +34,10 @@ class Alarms:
     def set(self, note: Note, for_s: float = math.inf) -> None:
         standing = self._standing.setdefault((note.code, note.a), _Standing(note, 0.0))
         standing.until = monotonic() + for_s
-        if note.b not in standing.causes and len(standing.causes) < MOST_CAUSES:
-            standing.causes.add(note.b)
-            standing.note = note
+        new = note.b not in standing.causes and len(standing.causes) < MOST_CAUSES
+        if new or (note != standing.note and monotonic() > standing.told_at + RETELL_S):
+            standing.causes |= {note.b} if new else set()
+            standing.note, standing.told_at = note, monotonic()
             self._tell(Event("alarm", note))
 
     def clear(self, code: str, a: str | None = None, after_s: float = SETTLE_S) -> None:

@@ -8,6 +8,7 @@ import asyncio
 import contextlib
 import os
 import pickle
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -60,33 +61,36 @@ async def read_again(sources: Sources) -> Lists:
         lists = Lists(*await asyncio.to_thread(pickle.loads, await _ask_child(sources)))
         if isinstance(lists.timetable, Timetable):
             await asyncio.to_thread(warm, lists.timetable)
-    except (OSError, EOFError, pickle.UnpicklingError) as error:
+    except (OSError, EOFError, pickle.UnpicklingError, subprocess.TimeoutExpired) as error:
         cause = f"the process that reads it failed ({type(error).__name__})"
         return Lists(cause if sources.timetable else None, cause if sources.keys else None)
     return lists
 
 
 async def _ask_child(sources: Sources) -> bytes:
-    pipe, nowhere = asyncio.subprocess.PIPE, asyncio.subprocess.DEVNULL
-    # With this process's own path, and not the working folder, to import from.
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    child = await asyncio.create_subprocess_exec(
-        *(sys.executable, "-P", "-m", __name__),
-        stdin=pipe,
-        stdout=pipe,
-        stderr=nowhere,
-        env=environment,
+    child = await asyncio.to_thread(_start_child)  # the caller of exec waits for the disk
+    try:
+        question = pickle.dumps(tuple(sources))
+        return (await asyncio.to_thread(child.communicate, question, RELOAD_LIMIT_S))[0]
+    finally:
+        if child.poll() is None:
+            child.kill()
+            await asyncio.to_thread(child.wait, 1)
+
+
+def _start_child() -> "subprocess.Popen[bytes]":
+    child = subprocess.Popen(
+        [sys.executable, "-P", "-m", __name__],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        # It imports from this process's own path, and not from the working folder.
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
         start_new_session=True,  # a second SIGHUP to the group must not end it
     )
     with contextlib.suppress(OSError):
         os.setpriority(os.PRIO_PROCESS, child.pid, _NICE)
-    try:
-        async with asyncio.timeout(RELOAD_LIMIT_S):
-            return (await child.communicate(pickle.dumps(tuple(sources))))[0]
-    finally:
-        if child.returncode is None:
-            child.kill()
-            await child.wait()
+    return child
 
 
 def _child() -> None:

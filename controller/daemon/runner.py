@@ -221,8 +221,7 @@ class Runner:
         if journal.replaced:
             alarms.set(Note("journal_replaced", *journal.replaced), LONG_ALARM_S)
             journal.replaced = None
-        # Read afresh and side by side, or a freeze between the two would pass for a step.
-        offset_s = time.time() - monotonic()
+        offset_s = wall - now
         if abs(offset_s - self._offset_s) > CLOCK_STEP_S:
             alarms.clear("clock_stepped", after_s=0)
             alarms.set(Note("clock_stepped", f"{offset_s - self._offset_s:+.0f}"), BRIEF_ALARM_S)

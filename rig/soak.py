@@ -256,6 +256,8 @@ class _Episode:
                 switch = field.switches[name]
                 if switch.position == "none" and not switch.moving and not switch.jammed:
                     field.hand_throw(name)
+                elif switch.spec.sled == "always" and switch.spec.rests:
+                    field.sled(name, switch.spec.rests)
         if vital.faults:
             self._give("reset")
         if vital.switched_off:

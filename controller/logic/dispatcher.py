@@ -233,11 +233,14 @@ class Dispatcher:
                 self.traffic.entry = tuple(entry.routes)
                 return
             reasons.append(reason)
+        entries = self.file.automatic.entries
+        if any(self.cycle.stage(entry.routes[0]) == ENTERED for entry in entries):
+            return  # what is on the approach may be just the tail of the tram that is going in
         # A driver-set switch that lies for another track is the least telling reason.
         reasons.sort(key=lambda note: (note.code == "wrong_position", note.code == "occupied"))
         reasons += [Note("excluded", p) for p in self.file.platforms if self.traffic.is_excluded(p)]
         for reason in reasons[:1]:
-            self._wait(self.file.automatic.entries[0].routes[0], reason)
+            self._wait(entries[0].routes[0], reason)
 
     def _gives_way(self, entry: Entry, platform: str) -> Note | None:
         if entry.unless_asked and entry.unless_asked in self.traffic.asked:

@@ -23,6 +23,8 @@ class Keys:
         name, now = f"{touch.reader}.{touch.socket}", self.cycle.now
         reader = self.file.readers.get(touch.reader)
         if reader is None or touch.socket not in reader.sockets:
+            if touch.problem:  # line noise names no socket
+                return self._report(touch.reader, None, Note("bad_key", touch.problem))
             return self._report(name, touch.run, Note("no_socket", name))
         last_key, last_at = self.traffic.reads.get(name, (None, now))
         self.traffic.reads[name] = (touch.key, now)

@@ -25,6 +25,10 @@ def test_dk1_the_platform_is_chosen_when_the_route_can_be_set():
     assert bench.run("-P1 +EXIT -POINTS")["signal.A"] == "straight"
 
 
+def test_dk1_the_tail_of_an_entering_tram_is_not_said_to_wait():
+    assert "A" not in deak("P1", "ENTRY").wait(3).run("+TIPS").waiting
+
+
 def test_dk2_v1_is_laid_toward_the_platform_that_frees_next():
     bench = deak("P1", "P2", "ENTRY").timetable((100, "1"), (200, "2"))
     assert bench.wait(3)["switch.V1"] == "straight"

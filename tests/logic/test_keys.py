@@ -131,6 +131,7 @@ def test_ky6_a_key_held_against_a_socket_is_one_touch():
     ("touch", "refusal"),
     [
         (Touch("B", "cancel", "01AB", None, "bad checksum"), "bad_key"),
+        (Touch("B", "", "", None, "line noise"), "bad_key"),
         (Touch("B", "cancel", "01AB", None), "unlisted_key"),
         (Touch("B", "to_platform", "K1", "1"), "no_socket"),
         (Touch("Z", "cancel", "K1", "1"), "no_socket"),

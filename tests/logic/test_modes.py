@@ -261,3 +261,9 @@ def test_a_step_leaves_its_state_untouched_and_gives_the_same_result_twice(site)
     scan = Scan(99, WALL + 99, bench.inputs, {}, (Command("cancel A-P1"), Command("exclude P2")))
     assert step(bench.site, bench.state, scan) == step(bench.site, bench.state, scan)
     assert (bench.state.vital, bench.state.traffic) == (vital, traffic)
+
+
+def test_md4_a_section_released_behind_a_tram_is_not_locked_again():
+    bench = leaving("savoya").pulse("HON05").do("switch-off", "switch-on").pulse("HON07", "HON03")
+    assert bench.wait(4).pulse("HON08").wait(3)["signal.A"] == "straight"
+    assert bench.wait(10)["route.B-EXIT"] == "idle"

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from controller.files.errors import InputError
+from rig.field import Field
 from rig.play import play
 from rig.scenario import load_scenario
 from tests.logic.bench import site_named
@@ -34,6 +35,20 @@ def test_scenario(path):
     site = site_named(path.parent.name)
     result = play(site, load_scenario(path, site)[0])
     assert (result.unmet, result.hazards) == ([], [])
+
+
+def test_the_example_in_the_docs_holds(tmp_path):
+    page = (HERE.parents[1] / "docs" / "scenarios.md").read_text(encoding="utf-8")
+    result = outcome(tmp_path, page.partition("```yaml")[2].partition("```")[0])
+    assert (175, "signal.B", "proceed") in result.trace
+    assert not result.unmet
+
+
+@pytest.mark.parametrize(("step", "fails"), [("hold: T0", True), ("pass_signal: T0", False)])
+def test_a_hazard_counts_unless_the_scenario_is_reckless(tmp_path, monkeypatch, step, fails):
+    monkeypatch.setattr(Field, "_look_for_fouling", lambda field: field.hazard("a collision"))
+    text = f"duration: 9\ntrams: {{T0: P1}}\nsteps: [{{at: 1, {step}}}]"
+    assert outcome(tmp_path, text).hazards == ["a collision"] * fails
 
 
 def test_the_trace_has_every_name_at_second_zero_and_then_only_changes():

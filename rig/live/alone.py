@@ -58,11 +58,8 @@ def _introduction(live: LiveField, source: str, traffic: Traffic, folder: Path) 
 
 
 async def _work(live: LiveField, traffic: Traffic, desk: Desk, with_traffic: bool) -> None:
-    async with asyncio.TaskGroup() as tasks:
-        tasks.create_task(_tell_changes(live))
-        tasks.create_task(_obey(live, traffic.service.keys, desk))
-        if with_traffic:
-            tasks.create_task(_run_traffic(live, traffic, desk))
+    jobs = [_tell_changes(live), _obey(live, traffic.service.keys, desk)]
+    await asyncio.gather(*jobs, *([_run_traffic(live, traffic, desk)] if with_traffic else []))
 
 
 async def _obey(live: LiveField, keys: Mapping[str, str], desk: Desk) -> None:

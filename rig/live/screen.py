@@ -77,11 +77,15 @@ class Screen:
         notices += [_line(f"FAULT: {text(note)}", "bold red") for note in view.faults()]
         notices += [_line(f"ALARM: {text(note)}", "yellow") for note in view.alarms()]
         notices += [_line(f"{s} waits: {text(why)}") for s, why in view.waiting().items()]
-        room = max(0, rows - len(top) - len(self._footer) - 1)
+        footer = self._footer
+        if max(map(len, footer)) > columns:  # a password that is cut short is of no use
+            footer = [part for line in footer for part in line.split("   ")]
+        top = top[: max(1, rows - len(footer) - 1)]
+        room = max(0, rows - len(top) - len(footer) - 1)
         events = view.events()[::-1][: max(0, room - len(notices))]
         middle = [*notices[:room], *(_line(_event_line(view, one), "dim") for one in events[::-1])]
         middle += [_line("")] * (room + 1 - len(middle))
-        return [*top, *middle, *map(_line, self._footer)]
+        return [*top, *middle, *map(_line, footer)]
 
 
 def _line(words: str, style: str = "") -> Text:

@@ -152,7 +152,7 @@ def _host_name(url: str) -> str:
 
 
 def check_host(request: web.Request, names: Collection[str]) -> None:
-    """On loopback, a foreign name means a web page that has pointed its own name at this machine."""
+    """On loopback, a foreign name means a web page that has pointed its name at this machine."""
     host = _host_name(f"//{request.headers.get('Host', 'localhost')}")
     if host not in ("localhost", *names):
         try:

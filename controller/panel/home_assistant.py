@@ -13,17 +13,19 @@ PREFIX = "homeassistant"
 def announce(view: SiteView) -> None:
     """One retained message for the whole device, however large the site is."""
     site = view.site
+    topics = {
+        "state_topic": f"terminus/{site.name}/state",
+        "availability_topic": f"terminus/{site.name}/status",
+    }
     config = {
         "device": {"identifiers": [f"terminus_{site.name}"], "name": site.file.title},
         "origin": {"name": "terminus"},
-        "state_topic": f"terminus/{site.name}/state",
-        "availability_topic": f"terminus/{site.name}/status",
         "components": {
-            key: {"unique_id": f"terminus.{site.name}.{key}", **entity}
+            key: {"unique_id": f"terminus.{site.name}.{key}", **topics, **entity}
             for key, entity in _entities(site)
         },
     }
-    view.publish_retained(f"{PREFIX}/device/terminus_{site.name}/config", json.dumps(config))
+    view.publish_retained(f"{PREFIX}/device/terminus/{site.name}/config", json.dumps(config))
 
 
 def _entities(site: Site) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -41,7 +43,7 @@ def _entities(site: Site) -> Iterator[tuple[str, dict[str, Any]]]:
     seconds = {"device_class": "duration", "unit_of_measurement": "s"}
     yield "track", _sensor("Next departure from", "track") | countdown
     yield "seconds", _sensor("Next departure in", "seconds") | countdown | seconds
-    parts = {"signal": site.lamps, "switch": site.contacts, "section": site.file.sections}
+    parts = {"signal": [*site.lamps], "switch": [*site.contacts], "section": [*site.file.sections]}
     for kind, names in parts.items():
         for name in names:
             yield f"{kind}_{name}", _sensor(f"{kind.title()} {name}", f"{kind}.{name}")

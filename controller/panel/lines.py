@@ -6,13 +6,14 @@ a line, which is drawn level. A bare track between two lines is a crossover, and
 
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from controller.site.layout import LEFT, RIGHT, Joint, Piece
 from controller.site.site import Site
 
 OTHER_LEG = {"straight": "diverging", "diverging": "straight"}
+MOST_TRIES = 8  # at an order of rows in which no tracks cross
 ROW_GAP = 30  # between two lines on one row
-CROSSING_COST = 5  # in rows of detour
 
 
 @dataclass(eq=False)
@@ -27,7 +28,7 @@ class Track:
 @dataclass(eq=False)
 class Line:
     tracks: list[Track]  # from left to right
-    row: int = 0
+    row: float = 0
 
     def last(self, side: int) -> Track:
         return self.tracks[0 if side == LEFT else -1]
@@ -63,9 +64,24 @@ class Lines:
 
     def choose_rows(self) -> None:
         """Needs every track's `x`. `rows` is followed wherever two lines would not overlap."""
-        links = self._links()
+        links, tried = self._links(), []
+        for start in range(min(len(self.lines), MOST_TRIES)):
+            self._place(self.lines[start:] + self.lines[:start], links)
+            crossings = sum(
+                _crosses(line, line.row, (a.row, b.row), x)
+                for a, b, x in links
+                for line in self.lines
+            )
+            tried.append((crossings, start, [line.row for line in self.lines]))
+            if not crossings:
+                break
+        rows = min(tried)[2]
+        for line, row in zip(self.lines, rows, strict=True):
+            line.row = sorted(set(rows)).index(row)
+
+    def _place(self, lines: list[Line], links: list[tuple[Line, Line, float]]) -> None:
         placed: list[Line] = []
-        left = sorted(self.lines, key=lambda line: self._asked_row(line.tracks) is None)
+        left = sorted(lines, key=lambda line: self._asked_row(line.tracks) is None)
         while left:
             joined = {a for a, b, _ in links if b in placed}
             ready = (n for n in left if n in joined or self._asked_row(n.tracks) is not None)
@@ -73,13 +89,10 @@ class Lines:
             left.remove(line)
             line.row = self._best_row(line, placed, links)
             placed.append(line)
-        used = sorted({line.row for line in self.lines})
-        for line in self.lines:
-            line.row = used.index(line.row)
 
     def _best_row(
         self, line: Line, placed: list[Line], links: list[tuple[Line, Line, float]]
-    ) -> int:
+    ) -> float:
         near = [(other, x) for one, other, x in links if one is line and other in placed]
         made = [(a.row, b.row, x) for a, b, x in links if a in placed and b in placed]
         taken = {other.row for other, _ in near} | {
@@ -91,15 +104,14 @@ class Lines:
         if asked is not None and asked not in taken:
             return asked
 
-        def crosses(one: Line, its_row: int, ends: tuple[int, int], x: float) -> bool:
-            return min(ends) < its_row < max(ends) and one.x(LEFT) <= x <= one.x(RIGHT)
+        def cost(row: float) -> tuple[float, ...]:
+            crossings = sum(_crosses(line, row, (a, b), x) for a, b, x in made) // 2
+            crossings += sum(_crosses(n, n.row, (row, o.row), x) for o, x in near for n in placed)
+            return crossings, row not in used, sum(abs(row - o.row) for o, _ in near), -row
 
-        def cost(row: int) -> tuple[int, int]:
-            crossings = sum(crosses(line, row, (a, b), x) for a, b, x in made) // 2
-            crossings += sum(crosses(n, n.row, (row, o.row), x) for o, x in near for n in placed)
-            return crossings * CROSSING_COST + sum(abs(row - o.row) for o, _ in near), -row
-
-        rows = {other.row + step for other in placed for step in (-1, 0, 1)} or {0}
+        used = sorted({other.row for other in placed})
+        rows = {row + step for row in used for step in (-1, 0, 1)} or {0}
+        rows |= {(above + below) / 2 for above, below in pairwise(used)}  # a new one in between
         return min(rows - taken, key=cost)
 
     def _links(self) -> list[tuple[Line, Line, float]]:
@@ -170,3 +182,9 @@ class Lines:
             and not any(joint.signal or joint.sensors or joint.turn for joint in joints)
             and all(piece.section in (None, *at_switches) for piece in track.pieces)
         )
+
+
+def _crosses(line: Line, row: float, ends: tuple[float, float], x: float) -> bool:
+    """Whether a branch between two rows would run across this line, were it on this row."""
+    reach = 2 * ROW_GAP
+    return min(ends) < row < max(ends) and line.x(LEFT) - reach < x < line.x(RIGHT) + reach

@@ -15,9 +15,9 @@ FAMILIES = {
     "scans_total": ("counter", "Scans."),
     "scan_overruns_total": ("counter", "Scans that ended after the next one was due."),
     "bus_errors_total": ("counter", "Failed Modbus exchanges."),
-    "faults": ("gauge", "Faults that stand now."),
+    "active_faults": ("gauge", "Faults that stand now."),
     "faults_total": ("counter", "Faults raised."),
-    "alarms": ("gauge", "Alarms that stand now."),
+    "active_alarms": ("gauge", "Alarms that stand now."),
     "events_total": ("counter", "Events."),
     "departure_delay_seconds": ("histogram", "How late the exit signal cleared for a departure."),
     "dropped_total": ("counter", "Items dropped from a full queue."),
@@ -45,8 +45,8 @@ def samples(view: SiteView) -> dict[str, list[str]]:
         "scan_period_seconds": figures.period_s,
         "scans_total": figures.scans,
         "scan_overruns_total": figures.overruns,
-        "faults": len(view.faults()),
-        "alarms": len(view.alarms()),
+        "active_faults": len(view.faults()),
+        "active_alarms": len(view.alarms()),
     }
     lines = {name: [line(name, value)] for name, value in plain.items()}
     lines["mode"] = [line("mode", int(one == mode), mode=one) for one in _MODES]

@@ -1,7 +1,7 @@
 """The panel shares the scan's event loop, so it does its work in small turns with rests between.
 
-Accepting a connection, reading a kilobyte and answering a request each take one turn. Turns go round
-the client addresses, so a flood slows the flooder and nobody else, and never fills a loop pass.
+Accepting a connection, reading a kilobyte and answering a request each take one turn. Turns go
+round the client addresses, so a flood slows its own address, and never fills a loop pass.
 """
 
 import asyncio

@@ -20,7 +20,7 @@ MARGIN_X, MARGIN_Y = 26, 54
 LETTER, SMALL_LETTER = 9.1, 6.1  # widths in the diagram's two monospaced sizes
 SLOPE = 70  # the run of a branch to its own row
 CROSSOVER = 126  # the least distance between two switches
-BESIDE_BRANCH = 26  # kept free along a line that a branch is leaving
+BESIDE_BRANCH, SIGNAL_BESIDE_BRANCH = 30, 62  # kept free along a line that a branch is leaving
 SIGNAL = 48  # post and head, without the name
 PLATE = 30  # the mark in a plate, and its padding
 FURTHEST_STRETCH = 300  # an open end this close to the edge is drawn out to it
@@ -79,16 +79,17 @@ class _Drawing:
         label = _switch_width(end.switch) / 2
         if end.leg == "tip":
             return label
-        signalled = any(joint.signal for joint in piece.joints.values())
-        return max(label, BESIDE_BRANCH * (2 if signalled else 1))
+        near = self.shape.tracks[piece.track].pieces[::-side][:3]
+        signalled = any(joint.signal for one in near for joint in one.joints.values())
+        return max(label, SIGNAL_BESIDE_BRANCH if signalled else BESIDE_BRANCH)
 
     def _width(self, piece: Piece) -> float:
         needs = [
             _signal_width(joint.signal) + 10 for joint in piece.joints.values() if joint.signal
         ]
         if piece.section and self.plated.get(piece.section) is piece:
-            room = 130 if piece.section in self.site.file.platforms else 0
-            needs += [_plate_width(piece.section) + 16, room, 18 * math.log1p(piece.length_m)]
+            room = 150 if piece.section in self.site.file.platforms else 0
+            needs += [_plate_width(piece.section) + 36, room, 18 * math.log1p(piece.length_m)]
         kept = self._kept(piece, LEFT) + self._kept(piece, RIGHT)
         return math.ceil(kept + max(needs, default=6 if kept else 20))
 
@@ -158,8 +159,12 @@ class _Drawing:
         pieces = track.pieces
         if track in self.shape.crossovers:
             a, b = (self._at(track.end(side).switch or "") for side in (LEFT, RIGHT))
-            cuts = [_between(a, b, index / len(pieces)) for index in range(len(pieces) + 1)]
+            first, last = self._bends(track, a, b)
+            cuts = [_between(first, last, n / len(pieces)) for n in range(len(pieces) + 1)]
             self.points |= {p: list(ends) for p, ends in zip(pieces, pairwise(cuts), strict=True)}
+            if first != a:
+                self.points[pieces[0]].insert(0, a)
+                self.points[pieces[-1]].append(b)
             return
         widths = {piece: self._width(piece) for piece in pieces}
         longest = max(pieces, key=lambda piece: (piece.section is not None, piece.length_m))
@@ -175,6 +180,20 @@ class _Drawing:
                 points[-1:] = [(stop, y), self._at(right.switch)]
             self.points[piece], self.level[piece] = points, (start, stop, y)
             x += width
+
+    def _bends(self, track: Track, a: Point, b: Point) -> tuple[Point, Point]:
+        """A long crossover runs level between two rows; one shallow slope would cut the labels."""
+        crossed = any(other is not track and other.x == track.x for other in self.shape.crossovers)
+        if b[0] - a[0] <= CROSSOVER * 1.2 or crossed:
+            return a, b
+        laid = [
+            (*p, *q) for line in self.points.values() for p, q in pairwise(line) if p[1] == q[1]
+        ]
+        for aside in (0, -7, 7):
+            y = a[1] + math.copysign(ROW / 2, b[1] - a[1]) + aside
+            if not any(_overlap((a[0], y - 1, b[0], y + 1), other) for other in laid):
+                return (a[0] + SLOPE / 2, y), (b[0] - SLOPE / 2, y)
+        return a, b
 
     # What stands on the track
 
@@ -199,10 +218,12 @@ class _Drawing:
             piece, side = self.site.layout.legs[name, leg]
             toward = self.points[piece][1 if side == LEFT else -2]
             length = math.dist((x, y), toward) or 1
-            legs[leg] = [_between((x, y), toward, far / length) for far in (11, 27)]
+            legs[leg] = [_between((x, y), toward, far / length) for far in (15, 31)]
         branch_y = legs[OTHER_LEG[self.shape.through[name]]][1][1]
         label_y, half = y + (-26 if branch_y > y else 26), _switch_width(name) / 2
         box = (x - half, label_y - 10, x + half, label_y + 10)
+        if self.site.file.switches[name].kind not in ("motor", "driver"):
+            legs = {}  # trams trail it from either leg, so neither is drawn broken
         return {"name": name, "at": (x, y), "legs": legs, "box": box}
 
     def _sensor(self, name: str, taken: list[Box]) -> dict[str, Any]:

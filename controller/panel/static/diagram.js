@@ -18,7 +18,7 @@ const ASPECTS = {
 const OTHER_ASPECT = "M0 -6L6 0L0 6L-6 0Z";
 const POSITIONS = { straight: "M0 -7V7", diverging: "M-5 6L5 -6", none: "M-4 -3Q-4 -7 0 -7T4 -3Q4 -1 0 1V3M0 6V7.5" };
 const SECTION_MARKS = {
-  occupied: "M-6 -2H6V5H-6ZM0 -2L3 -5L0 -8", // a tram
+  occupied: "M-7 4V0L-5 -2H5L7 0V4ZM-1 -2L2 -5L-1 -8M-5 7H-2M2 7H5", // a tram
   locked: "M-4 0H4V6H-4ZM-2.5 0V-3A2.5 2.5 0 0 1 2.5 -3V0", // a padlock
   unknown: POSITIONS.none,
   clear: "M-4 0A4 4 0 1 0 4 0A4 4 0 1 0 -4 0",
@@ -26,7 +26,7 @@ const SECTION_MARKS = {
 const ENDS = { buffer: "M6 -11H0V11H6", in: "M15 -7L7 0L15 7", out: "M7 -7L15 0L7 7", joint: "M0 -9V9", turn: "M0 -10V10" };
 const UNLOCKED = ["idle", "requested", undefined];
 const LEAST_SCALE = 0.55; // below this the diagram scrolls, so that its labels stay legible
-const MOST_SCALE = 1.6;
+const MOST_SCALE = 1.5;
 
 const at = ([x, y], more = "") => `translate(${x} ${y}) ${more}`;
 const rect = ([left, top, right, bottom], attributes) =>
@@ -53,6 +53,7 @@ export class Diagram {
     this.pick = pick;
     this.tracks = pieces.map((piece) => this.#track(piece));
     const picture = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "group", "aria-label": site.title },
+      pieces.map(({ section, points }) => svg("polyline", { class: section ? "bed" : "bed outside", points: points.join(" ") })),
       this.tracks,
       marks.map(({ kind, at: place, side }) =>
         svg("path", { class: `end ${kind}`, d: ENDS[kind] ?? "", transform: at(place, `scale(${side} 1)`) })),

@@ -1,0 +1,309 @@
+"""The pages in headless Chromium, with trams that run in virtual time."""
+
+import asyncio
+import re
+import sys
+
+import pytest
+from playwright.async_api import expect
+
+from controller.departure import Departure
+from controller.panel import users
+from controller.site.site import Site
+from tests.panel.simulated import PASSWORD, START, SimulatedRig, SimulatedView, serving, shipped
+from tests.support.mosquitto import free_port
+
+pytestmark = pytest.mark.asyncio(loop_scope="module")
+
+COUNT_TONES = """
+    window.tones = 0;
+    const start = OscillatorNode.prototype.start;
+    OscillatorNode.prototype.start = function (at) { window.tones += 1; start.call(this, at); };
+"""
+OVERLAPS = """() => {
+    const boxes = [...document.querySelectorAll("text, .diagram .head, header > *, button")]
+        .map((node) => [node, node.getBoundingClientRect()]);
+    const hit = (a, b) =>
+        a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+    const found = boxes.flatMap(([one, a], index) => boxes.slice(index + 1)
+        .filter(([other, b]) => !one.contains(other) && hit(a, b))
+        .map(([other]) => `${one.textContent} / ${other.textContent}`));
+    return document.documentElement.scrollWidth > innerWidth ? [...found, "too wide"] : found;
+}"""
+
+
+async def open_as(page, url, name="desk1"):
+    origin = re.match(r"http://[^/]+", url)[0]
+    await page.request.post(f"{origin}/panel/login", data={"name": name, "password": PASSWORD})
+    await page.goto(url)
+
+
+def part(page, kind, name):
+    return page.locator(f'[data-{kind}="{name}"]')
+
+
+async def shows(page, kind, name, value):
+    field = {"signal": "aspect", "section": "state", "switch": "position"}[kind]
+    await expect(part(page, kind, name)).to_have_attribute(f"data-{field}", value)
+
+
+async def set_route(page, signal, end):
+    await part(page, "signal", signal).click()
+    await expect(part(page, "section", end)).to_have_class(re.compile("offered"))
+    await part(page, "section", end).click()
+
+
+async def answered(page, text):
+    await expect(page.locator(".answer")).to_contain_text(text)
+
+
+async def test_a_whole_turnback_by_mouse_at_mester(page, tmp_path):
+    view = SimulatedView("mester")
+    async with serving(tmp_path, view) as panel:
+        await page.goto(panel.url)
+        view.field.arrive("T1")
+        view.run(25)
+        await shows(page, "section", "ENTRY", "occupied")
+        await part(page, "signal", "A").click()  # asks for a login
+        await page.get_by_label("Name").fill("desk1")
+        await page.get_by_label("Password").fill("not the password")
+        await page.keyboard.press("Enter")
+        await expect(page.locator(".problem")).to_have_text("The name or the password is wrong")
+        await page.get_by_label("Password").fill(PASSWORD)
+        await page.keyboard.press("Enter")
+        await expect(page.locator(".who")).to_contain_text("desk1")
+
+        await set_route(page, "A", "P1")
+        await answered(page, "Route A-P1: done")
+        await expect(page.locator(".waiting")).to_contain_text("A: ROAD is not proved at stop")
+        await shows(page, "section", "P1", "locked")
+        view.run(6)
+        await shows(page, "signal", "A", "proceed")
+        await shows(page, "switch", "V3", "straight")
+        view.run(45)
+        await shows(page, "section", "P1", "occupied")
+        await shows(page, "section", "POINTS", "clear")
+
+        await set_route(page, "A", "P1")
+        await answered(page, "refused, P1 is occupied")
+        await part(page, "section", "P1").click()
+        await page.get_by_role("button", name="Arrow P1").click()
+        await expect(page.locator(".countdown")).to_contain_text("P1")
+        await set_route(page, "B", "EXIT")
+        await answered(page, "Route B-EXIT: done")
+        view.run(60)
+        await shows(page, "section", "P1", "clear")
+        await expect(page.locator(".events")).to_contain_text("Route B-EXIT desk1")
+    assert view.field.whereabouts("T1") == "gone"
+    assert not view.field.hazards and not view.faults()
+
+
+async def test_the_ring_request_lights_and_sounds_until_it_is_answered(page, tmp_path):
+    view = SimulatedView("mester")
+    await page.add_init_script(COUNT_TONES)
+    async with serving(tmp_path, view) as panel:
+        await open_as(page, panel.url)
+        await page.locator("h1").click()
+        assert await page.evaluate("tones") == 0
+        view.field.press("ring_request")
+        view.run(1)
+        await expect(part(page, "name", "lamp.ring_request")).to_have_attribute("data-lit", "true")
+        await expect(page.get_by_role("button", name="Silence")).to_be_visible()
+        await page.wait_for_function("() => tones > 0")
+        await page.get_by_role("button", name="Permit").click()
+        await expect(page.locator(".bell")).to_be_hidden()
+        view.run(5)
+        await shows(page, "signal", "H1", "proceed")
+        assert view.state()["route.RING-P1"] == "cleared"
+
+
+async def test_call_on_reset_and_confirm_ask_twice(page, tmp_path):
+    view = SimulatedView("deak")
+    view.field.arrive("T1")
+    view.run(70)
+
+    def given():
+        return [event.note.a for _, _, event in view.events() if event.by == "desk1"]
+
+    async with serving(tmp_path, view) as panel:
+        await open_as(page, panel.url)
+        await page.get_by_role("button", name="Manual").click()
+        await answered(page, "done")
+        await page.get_by_role("button", name="Reset").click()
+        await page.keyboard.press("Enter")  # the safe answer has the focus
+        await expect(page.locator("dialog")).to_have_count(0)
+        await page.get_by_label("Command").select_option("confirm")
+        await page.locator("[name=word1]").select_option("S1")
+        await page.get_by_role("button", name="Send").click()
+        await expect(page.locator("dialog")).to_contain_text("confirm S1 clear?")
+        assert given() == ["mode manual"]
+        await page.get_by_role("button", name="Yes").click()
+        await answered(page, "Confirm S1 clear")
+        await part(page, "signal", "A").click()
+        await part(page, "command", "call-on A-P1").click()
+        await page.get_by_role("button", name="Yes").click()
+        await shows(page, "signal", "A", "call_on")
+        assert given() == ["mode manual", "confirm S1 clear", "call-on A-P1"]
+
+
+async def test_a_silent_controller_is_marked_stale_within_2_s_and_comes_back(page, tmp_path):
+    view, frame, port = SimulatedView("deak"), page.locator(".frame"), free_port()
+    await page.clock.install()
+    async with serving(tmp_path, view, port=port) as panel:
+        await open_as(page, panel.url)
+        await expect(frame).to_have_attribute("data-stale", "false")
+        view.alive = False
+        await expect(page.locator(".stale")).to_contain_text("not scanning")
+        view.alive = True
+        await expect(frame).to_have_attribute("data-stale", "false")
+        # The socket stays open and says nothing, as with a pulled cable. The page's clock is ours.
+        await panel._routes.live.close()
+        await page.clock.pause_at(await page.evaluate("Date.now() / 1000") + 0.5)
+        await page.clock.run_for(1500)
+        assert await frame.get_attribute("data-stale") == "true"
+        await expect(page.locator(".stale")).to_contain_text("no connection")
+        assert await page.locator(".controls").evaluate("(node) => node.inert")
+        await page.clock.resume()
+    async with serving(tmp_path, view, port=port, logins={}):
+        await expect(frame).to_have_attribute("data-stale", "false")
+        await expect(page.locator(".who")).to_have_text("Log in")
+
+
+async def test_the_display_counts_down_and_blanks(page, tmp_path):
+    view = SimulatedView("deak")
+    view.field.arrive("T1")
+    view.run(70)
+    async with serving(tmp_path, view, logins={}) as panel:
+        await page.goto(f"{panel.url}display/deak?right=P1")
+        await expect(page.locator(".row").first).to_have_text("47Városház tér08:03")
+        await expect(page.locator(".next")).to_be_hidden()
+        view.station.touch("B", "scheduled", "key1")
+        view.run(15)
+        await expect(page.locator(".seconds")).to_have_text("1:35")
+        await expect(page.locator(".next")).to_have_attribute("data-direction", "right")
+        await expect(page.locator(".next")).to_contain_text("Vágány")
+        view.alive = False
+        await expect(page.locator("main")).to_be_hidden()
+        view.alive = True
+        await expect(page.locator("main")).to_be_visible()
+    await expect(page.locator("main")).to_be_hidden()
+
+
+async def test_a_driver_registers_and_cancels_in_hungarian(page, tmp_path):
+    view = SimulatedView("deak")
+    view.field.arrive("T1")
+    view.run(70)
+    async with serving(tmp_path, view) as panel:
+        await open_as(page, f"{panel.url}desk/deak?lang=hu", "cabin")
+        for request, answer, lit in (
+            ("P2.scheduled", "elutasítva, P2 szabad", False),
+            ("P1.scheduled", "menetrendi: végrehajtva", True),
+            ("P1.cancel", "törlés: végrehajtva", False),
+        ):
+            await page.get_by_role("button", name="Javítás").click()
+            await page.get_by_role("button", name="1", exact=True).click()
+            await part(page, "request", request).click()
+            await answered(page, answer)
+            assert view.state()["led.B.scheduled"] is lit
+
+
+async def test_the_demo_breaks_a_lamp_and_playback_finds_it(page, tmp_path):
+    view = SimulatedView("deak")
+    async with serving(tmp_path, view, rig=SimulatedRig(view)) as panel:
+        await open_as(page, panel.url)
+        await page.get_by_role("button", name="Send in a tram").click()
+        await answered(page, "done")
+        view.run(70)
+        await page.get_by_role("button", name="Touch a key").click()
+        await answered(page, "Touch a key: done")
+        view.run(1)
+        await expect(part(page, "name", "led.B.scheduled")).to_have_attribute("data-lit", "true")
+        await page.get_by_role("button", name="Break").first.click()
+        await answered(page, "Break: done")
+        view.run(2)
+        await expect(page.locator("li.fault")).to_contain_text("lamp A.stop does not light")
+        await page.get_by_role("button", name="Mend A.stop").click()
+        await expect(page.locator(".broken")).to_be_empty()
+
+        await page.goto(f"{panel.url}?playback&lang=hu")
+        await answered(page, "nincs adat")
+        await page.locator("[name=from]").fill("2026-03-02T08:00")  # Budapest, seen from New York
+        await page.get_by_role("button", name="Betöltés").click()
+        await shows(page, "section", "P1", "clear")
+        await page.locator("[name=trouble]").click()
+        await expect(page.locator(".clock")).to_contain_text("2026-03-02 08:01:12")
+        await expect(page.locator("li.fault")).to_contain_text("A.stop jelzőfény nem világít")
+        await shows(page, "signal", "B", "dark")
+        await shows(page, "section", "P1", "occupied")
+        await page.locator("[name=previous]").click()
+        await shows(page, "signal", "B", "stop")
+
+
+async def test_text_stays_text_and_unknown_states_are_shown(page, tmp_path):
+    markup = '<img src="x"><b>{a}</b> $&'
+    site = Site(shipped("deak").file.model_copy(update={"title": markup}))
+    view = SimulatedView(site, [Departure(START + 60, "<i>", "1", markup)])
+    view.overrides = {"signal.A": "flashing_white", "crossing.X1": "half_open"}
+    async with serving(tmp_path, view, logins={}) as panel:
+        for path in ("display/deak", "desk/deak", ""):
+            await page.goto(panel.url + path)
+            await expect(page.locator("h1")).to_contain_text(markup)
+            await expect(page.locator(".list, .departures")).to_contain_text(markup)
+            await expect(page.locator("img")).to_have_count(0)
+        await expect(page.get_by_label("A: flashing white")).to_be_visible()
+        await expect(part(page, "name", "crossing.X1")).to_have_text("X1: half open")
+
+
+async def test_the_overview_and_every_terminus_are_clean_on_a_desktop_and_a_tablet(page, tmp_path):
+    views = [SimulatedView(name) for name in ("deak", "fehervari", "mester", "savoya")]
+    views[3].field.break_lamp("B.stop")
+    views[3].run(2)
+    async with serving(tmp_path, *views, logins={}) as panel:
+        await page.goto(panel.url + "?lang=hu")
+        await expect(page.locator(".mode")).to_contain_text(
+            ["Automata", "Automata", "Kézi", "Zavar"]
+        )
+        for view in views:
+            await page.get_by_role("heading", name=view.site.file.title).click()
+            await expect(page.locator(".console .frame")).to_have_attribute("data-stale", "false")
+            for width, height in ((1440, 900), (768, 1024)):
+                await page.set_viewport_size({"width": width, "height": height})
+                assert await page.evaluate(OVERLAPS) == []
+            await page.get_by_role("link", name="Áttekintés").click()
+
+
+async def test_against_the_real_daemon_and_its_journal(page, tmp_path):
+    modbus, http = free_port(), free_port()
+    users.set_login(tmp_path / "users.json", "desk1", PASSWORD)
+    run = f"run deak --modbus 127.0.0.1:{modbus} --http-port {http} --state-dir".split()
+    started = [
+        await asyncio.create_subprocess_exec(
+            sys.executable, "-m", "terminus", *words, stdin=asyncio.subprocess.PIPE
+        )
+        for words in (["rig", "deak", "--port", str(modbus)], [*run, tmp_path])
+    ]
+    try:
+        async with asyncio.timeout(60):
+            while True:
+                try:
+                    (await asyncio.open_connection("127.0.0.1", http))[1].close()
+                    break
+                except OSError:
+                    await asyncio.sleep(0.1)
+        await open_as(page, f"http://127.0.0.1:{http}/")
+        await expect(page.locator(".mode")).to_contain_text("Automatic", timeout=60_000)
+        await expect(page.locator(".trouble")).to_contain_text("The state of S1 is unknown")
+        await page.get_by_role("button", name="Manual").click()
+        await answered(page, "done")
+        await set_route(page, "A", "P2")
+        await answered(page, "Route A-P2: done")
+        await expect(page.locator(".events")).to_contain_text("Route A-P2 is cleared")
+        await page.get_by_role("link", name="Playback").click()
+        await answered(page, "Steps")
+        await page.locator("[type=range]").press("End")
+        await expect(page.locator(".events")).to_contain_text("Route A-P2 desk1")
+        await shows(page, "section", "P2", "locked")
+    finally:
+        for process in started:
+            process.terminate()
+            await process.wait()

@@ -1,0 +1,125 @@
+"""Any layout draws cleanly: tracks meet at their switches, and no label covers anything."""
+
+import random
+from itertools import combinations, pairwise
+
+import pytest
+
+from controller.panel.schematic import MARGIN_Y, ROW, schematic
+from controller.site.load import shipped_sites
+from controller.site.model import SiteFile
+from controller.site.site import Site
+from tests.panel.simulated import shipped
+
+
+def overlap(a, b):
+    return a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]
+
+
+def assert_clean(site, may_cross=False):
+    drawn = schematic(site)
+    kinds = ("plates", "signals", "switches", "sensors")
+    labels = [(part["name"], part["box"]) for k in kinds for part in drawn[k] if part["box"]]
+    assert {plate["name"] for plate in drawn["plates"]} == set(site.file.sections)
+    assert {signal["name"] for signal in drawn["signals"]} == set(site.layout.signals)
+    for (one, here), (other, there) in combinations(labels, 2):
+        assert not overlap(here, there), f"{one} covers {other}"
+    for name, (left, top, right, bottom) in labels:
+        assert 0 <= left < right <= drawn["width"] and 0 <= top < bottom <= drawn["height"], name
+    lines = [piece["points"] for piece in drawn["pieces"]]
+    for piece in site.layout.pieces:
+        for following in piece.joints[1].onward.values():
+            assert lines[piece.number][-1] == pytest.approx(lines[following.number][0])
+    segments = [segment for line in lines for segment in pairwise(line)]
+    assert all(a[0] < b[0] for a, b in segments)
+    level = [(a[0], a[1] - 1, b[0], a[1] + 1) for a, b in segments if a[1] == b[1]]
+    assert not any(overlap(one, other) for one, other in combinations(level, 2))
+    for (x0, y0), (x1, y1) in (s for s in segments if s[0][1] != s[1][1]):
+        if any(
+            min(y0, y1) + 2 < top < max(y0, y1) - 2 and left < x1 and x0 < right
+            for left, top, right, _ in level
+            if (top + 1 - MARGIN_Y) % ROW == 0
+        ):
+            assert may_cross, "tracks cross"
+            continue
+        for step in range(61):
+            x, y = x0 + (x1 - x0) * step / 60, y0 + (y1 - y0) * step / 60
+            struck = [name for name, box in labels if overlap(box, (x - 1, y - 1, x + 1, y + 1))]
+            assert not struck, "a track runs through a label"
+    return drawn
+
+
+def with_rows(site, rows):
+    return Site(site.file.model_copy(update={"rows": rows}))
+
+
+@pytest.mark.parametrize("name", shipped_sites())
+def test_shipped_sites_with_all_some_and_none_of_their_rows(name):
+    site = shipped(name)
+    rows = site.file.rows
+    for given in (rows, {}, dict(list(rows.items())[-1:]), dict.fromkeys(rows, 7)):
+        assert_clean(with_rows(site, given), may_cross=given is not rows and bool(given))
+
+
+def test_rows_are_followed():
+    site = shipped("deak")
+    for rows, upper, lower in (({"P1": 0, "P2": 1}, "P1", "P2"), ({"P1": 5, "P2": -3}, "P2", "P1")):
+        tops = {p["name"]: p["box"][1] for p in assert_clean(with_rows(site, rows))["plates"]}
+        assert tops[upper] < tops[lower]
+
+
+def test_a_route_lights_only_the_pieces_it_runs_over():
+    site = shipped("deak")
+    pieces = [site.layout.pieces[n] for n in schematic(site)["routes"]["A-P2"]["pieces"]]
+    assert [piece.section for piece in pieces] == ["TIPS", "POINTS", "POINTS", "POINTS", "P2"]
+    assert site.file.tracks[pieces[2].track][0] == "V1.diverging"
+
+
+def made_up_site(seed):
+    """Parallel tracks that fork, merge and cross over, with names and lengths of any size."""
+    dice = random.Random(seed)
+    sections, signals, switches, done = {}, {}, {}, []
+
+    def new(table, prefix, value):
+        name = f"{prefix}{len(table)}" + "x" * dice.choice([0, 0, 0, 5, 20])
+        table[name] = value
+        return name
+
+    def piece():
+        return f"{new(sections, 'S', {})} {dice.choice([1, 40, 900, 20_000])}"
+
+    def grown(start):
+        parts = [start, piece()]
+        for _ in range(dice.randrange(3)):
+            facing = dice.sample(["{}>", "<{}"], dice.randrange(3))
+            parts += [*(way.format(new(signals, "G", {})) for way in facing), piece()]
+        return parts
+
+    running = [grown("in") for _ in range(dice.randint(1, 3))]
+    for _ in range(dice.randrange(8)):
+        switch, at = new(switches, "V", {"kind": "motor"}), dice.randrange(len(running))
+        legs = dice.sample([f"{switch}.straight", f"{switch}.diverging"], 2)
+        move = dice.choice(["fork", "merge", "cross"]) if at + 1 < len(running) else "fork"
+        if move == "fork":
+            done.append([*running[at], f"{switch}.tip"])
+            running[at : at + 1] = [grown(leg) for leg in legs]
+        elif move == "merge":
+            done += [[*running[at + n], legs[n]] for n in (0, 1)]
+            running[at : at + 2] = [grown(f"{switch}.tip")]
+        else:
+            other = new(switches, "V", {"kind": "motor"})
+            done += [[*running[at], f"{switch}.tip"], [*running[at + 1], f"{other}.straight"]]
+            done.append([f"{switch}.diverging", running[at][-1], f"{other}.diverging"])
+            running[at : at + 2] = [grown(f"{switch}.straight"), grown(f"{other}.tip")]
+    done += [[*parts, dice.choice(["out", "buffer"])] for parts in running]
+    dice.shuffle(done)
+    rows = {name: dice.randrange(4) for name in sections if seed % 3 == 0 and dice.random() < 0.2}
+    parts = {"sections": sections, "signals": signals, "switches": switches, "rows": rows}
+    rest = {"version": 1, "name": "made", "title": "Made", "modes": ["manual"], "routes": {}}
+    return Site(SiteFile(**parts, **rest, tracks=done, switch_area=[]))
+
+
+@pytest.mark.parametrize("seeds", [range(n, n + 30) for n in (0, 30, 60)])
+def test_made_up_layouts(seeds):
+    for seed in seeds:
+        assert_clean(made_up_site(seed), may_cross=True)

@@ -1,0 +1,42 @@
+"""Nothing that the pages can say lacks its Hungarian."""
+
+import re
+
+import pytest
+
+from controller.logic import notes
+from controller.logic.commands import grammar
+from controller.logic.tables import MODES, STAGES
+from controller.panel.routes import STATIC
+from controller.panel.texts import all_texts, written
+from controller.site.load import shipped_sites
+from tests.panel.simulated import shipped
+
+
+@pytest.mark.parametrize("part", ["notes", "page", "words"])
+def test_hungarian_has_every_text_with_the_same_blanks(part):
+    english, hungarian = written("en")[part], written("hu")[part]
+    assert not set(english) - set(hungarian), "add these to controller/panel/languages/hu.json"
+    for key, text in english.items():
+        blanks = [set(re.findall(r"\{(\w+)", one)) for one in (text, hungarian[key])]
+        assert blanks[0] == blanks[1], key
+
+
+def test_a_note_without_hungarian_is_said_in_english(monkeypatch):
+    monkeypatch.setitem(notes.ENGLISH, "new", "something new")
+    assert all_texts()["hu"]["notes"]["new"] == "something new"
+
+
+def test_every_text_that_a_page_names_exists():
+    scripts = "".join(path.read_text() for path in STATIC.glob("*.js"))
+    named = set(re.findall(r'\b(?:t|both|empty)\("([\w-]+)"', scripts))
+    assert len(named) > 30
+    assert not named - set(written("en")["page"])
+
+
+def test_every_mode_stage_command_and_aspect_has_a_word():
+    needed = {*MODES.values(), *STAGES.values()}
+    for site in map(shipped, shipped_sites()):
+        needed |= {f"command.{verb}" for verb in grammar(site)}
+        needed |= {f"signal.{lamp}" for lamps in site.lamps.values() for lamp in lamps}
+    assert not needed - set(written("hu")["words"])

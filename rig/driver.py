@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from controller.site.layout import Joint, Piece
-from rig.switch import HAND_S, MOTOR_S
+from rig.switch import HAND_S
 from rig.tram import HAIR_M, Tram
 
 if TYPE_CHECKING:
@@ -15,6 +15,7 @@ APPROACH_S = 12.0  # from appearing to the first signal
 BRISK_S = 2.0  # the first part of that, at full speed
 START_S = 6.5  # from a signal clearing to a standing tram passing it
 COMMITTED_S = 1.0  # closer than this to a signal, a moving tram can no longer stop
+BEFOREHAND_S = 0.1  # what is left of a throw that the driver began before appearing
 GAP_M = 1.0  # kept behind another tram, on sight
 TICK_S = 0.1  # while one tram is near another
 PAST_M = 0.001  # a tram is looked at again when it is this far past a point
@@ -168,7 +169,8 @@ class Driver:
         self._sets_switch = False
         for name, position in field.way_to(self.tram, self.wants).items():
             if field.switches[name].spec.kind == "driver":
-                field.throw(name, position, MOTOR_S if field.now == self.appeared_at else HAND_S)
+                queued = field.now > self.appeared_at
+                field.throw(name, position, HAND_S if queued else BEFOREHAND_S)
 
     def _in_front(self, other: Tram, piece: Piece) -> bool:
         span = other.span_m(piece, self.tram.heading)

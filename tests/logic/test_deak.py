@@ -236,3 +236,8 @@ def test_dk13_with_a_tram_stabled_the_terminus_works_as_a_single_track():
         assert bench.aspects("B C") == "stop proceed"
         bench.run("+POINTS -P2 +EXIT -POINTS -EXIT")
     assert not bench.faults
+
+
+def test_dk8_ky7_a_combined_request_carries_over_on_sight_too():
+    bench = deak("S1").do("switch-off").register("F.to_platform").register("F.immediate")
+    assert (bench.run("+P1 H1")["led.B.immediate"], bench["led.F.to_platform"]) == (True, False)

@@ -234,3 +234,18 @@ def test_il12_a_sensor_that_sticks_on_counts_no_more():
     assert bench.ask("confirm S1 clear") == "sensor_stuck"
     assert bench.ask("confirm S2 clear") is None
     assert bench.put({"H1.pulse": False}).do("confirm S1 clear").wait(9).alarms == []
+
+
+def test_il11_trams_that_have_left_are_counted_nowhere():
+    assert not leaving("savoya").pulse("HON05", "HON07", "HON08").state.vital.trams
+    assert not Bench("mester", "F14").run("+TIPS HON10").state.vital.trams
+
+
+def test_il12_nothing_is_counted_into_an_unknown_section():
+    bench = Bench("mester").connect(False).wait(1).connect(True).pulse("HON01", "HON01")
+    assert bench.do("confirm ENTRY occupied").state.vital.trams == {"ENTRY": 1}
+
+
+def test_il12_two_meanings_are_enough_to_be_unsure():
+    bench = Bench("mester", "P1").pulse("HON06")
+    assert bench.pulse("HON04").sections("POINTS P1") == "unknown unknown"

@@ -7,6 +7,7 @@ from controller.logic import interlocking
 from controller.logic.guard import Claim, Guard
 from controller.logic.messages import Command, Departures
 from controller.logic.step import Scan, step
+from controller.site.site import Site
 from tests.logic.bench import WALL, Bench, entering, every_site, variant
 
 
@@ -125,6 +126,20 @@ def test_a_signal_that_rests_at_proceed_has_conditions_too():
     assert objects(set_by_hand("deak", "F-P1"), inputs={"D.stop.lit": False}) == (
         "F.proceed D.stop.lit"
     )
+
+
+def test_resting_allows_proceed_only():
+    file = Bench("deak").site.file
+    signal = file.signals["D"].model_copy(update={"aspects": ["proceed", "call_on"]})
+    bench = Bench(Site(file.model_copy(update={"signals": file.signals | {"D": signal}})))
+    assert objects(bench, "D.call_on", "D.proceed") == "D.call_on route"
+
+
+def test_an_unsupervised_switch_has_no_contact_to_ask_for():
+    file = Bench("savoya").site.file
+    route = file.routes["B-EXIT"].model_copy(update={"switches": {"V5": "diverging"}})
+    guard = Guard(file.model_copy(update={"routes": file.routes | {"B-EXIT": route}}))
+    assert "V5.diverging" not in guard.routes["B-EXIT"].inputs
 
 
 def test_call_on_excuses_the_last_section_only_and_only_where_it_exists(tmp_path):

@@ -266,4 +266,21 @@ def test_a_step_leaves_its_state_untouched_and_gives_the_same_result_twice(site)
 def test_md4_a_section_released_behind_a_tram_is_not_locked_again():
     bench = leaving("savoya").pulse("HON05").do("switch-off", "switch-on").pulse("HON07", "HON03")
     assert bench.wait(4).pulse("HON08").wait(3)["signal.A"] == "straight"
+    assert bench["route.B-EXIT"] == "entered"  # for the rest of its hold
     assert bench.wait(10)["route.B-EXIT"] == "idle"
+
+
+def test_md2_after_the_hold_a_tram_in_the_dark_keeps_no_route():
+    bench = entering("deak").run("+TIPS").do("switch-off")
+    bench.changes_after(15, "route.A-P1", "idle")
+
+
+def test_md2_but_on_open_line_it_does_until_it_is_off_it():
+    bench = Bench("mester", "RING").press("ring_request").do("route RING-P1").wait(7)
+    assert bench.run("HON11").do("switch-off").wait(60)["route.RING-P1"] == "entered"
+    assert bench.run("+TIPS HON10 +LOOP -TIPS")["route.RING-P1"] == "idle"
+
+
+def test_md4_a_stuck_sensor_does_not_keep_the_site_starting():
+    bench = Bench("deak").put({"H1.pulse": True}).wait(6).do("switch-off", "switch-on")
+    assert bench.wait(2).put({}).wait(1 + JUST)["mode"] == "automatic"

@@ -155,6 +155,14 @@ def test_sv2_a_tram_on_entry_blocks_the_sled_whatever_the_controller_does(off, t
     assert simulation.names["switch.V3"] == lies
 
 
+@pytest.mark.parametrize(("site", "wants"), [("savoya", "P2"), ("fehervari", "P1")])
+def test_the_driver_sets_the_switch_beforehand(site, wants):
+    simulation = started(site)
+    simulation.field.arrive("T", wants=wants)
+    simulation.run_until(0.5)
+    assert simulation.names[f"route.A-{wants}"] != "idle"
+
+
 def test_a_pulse_lasts_300_ms():
     simulation = started("savoya")
     inputs = simulation.field.inputs

@@ -6,10 +6,19 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    model_validator,
+)
 
 from controller.files.yaml_file import Document, read_yaml
-from controller.site.model import Name, Part, Wiring
+from controller.site.model import Name, Wiring
 from drivers.modbus import RtuSettings, TcpSettings, UnitSettings
 from drivers.readers import LineReaderSettings, LinkReaderSettings, ModbusReaderSettings
 
@@ -104,6 +113,11 @@ Readers = Annotated[
 ]
 
 
+class Part(BaseModel):
+    # Unlike the site file's parts, without descriptions: reading them from the source is slow.
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
 class Counter(Part):
     """A sensor that is wired as NAME.count."""
 
@@ -124,11 +138,11 @@ class SiteDeployment(Part):
     file: File | None = None
     """The site file, where it is not a shipped one."""
     modbus: Modbus | None = None
-    units: list[UnitSettings] = Field([])
+    units: list[UnitSettings] = []
     wiring: Wiring | None = None
     """Replaces the site file's reference wiring."""
-    counters: dict[Name, Counter] = Field({})
-    readers: dict[Name, Readers] = Field({})
+    counters: dict[Name, Counter] = {}
+    readers: dict[Name, Readers] = {}
     """A reader with one socket to a port is a list."""
     timetable: File | None = None
     keys: File | None = None
@@ -160,7 +174,7 @@ class Mqtt(Part):
 class HttpSettings(Part):
     port: int = Field(ge=0, le=65535)
     host: str = "127.0.0.1"
-    names: list[str] = Field([])
+    names: list[str] = []
     """Host names by which browsers reach the panel through a reverse proxy."""
     cert_file: File | None = None
     key_file: File | None = None
@@ -188,7 +202,7 @@ class Deployment(Part):
     http: HttpSettings | None = None
     sites: dict[
         str, Annotated[SiteDeployment, BeforeValidator(lambda v: {} if v is None else v)]
-    ] = Field({})
+    ] = {}
 
 
 def load_deployment(path: Path) -> tuple[Deployment, Document]:

@@ -1,5 +1,6 @@
 """A timetable: departures by time of day, grouped by the dates they run on."""
 
+import weakref
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -80,8 +81,10 @@ class Timetable:
         latest_s = max((entry.time_s for rows in services.values() for entry in rows), default=0)
         # The extra hour is for a night when the clocks change.
         self._days_reached = (latest_s + 3600) // 86400
-        self._day = lru_cache(maxsize=16)(self._numbered)
-        self._own = lru_cache(maxsize=16)(self._unnumbered)
+        # With no cycle through the caches, a timetable that a reload replaces is freed at once.
+        me = weakref.proxy(self)
+        self._day = lru_cache(maxsize=16)(partial(Timetable._numbered, me))
+        self._own = lru_cache(maxsize=16)(partial(Timetable._unnumbered, me))
 
     def __reduce__(self) -> tuple[object, ...]:
         """A reload is read in another process. The caches stay behind."""

@@ -1,8 +1,12 @@
+import pickle
 import re
+import weakref
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import pytest
 
+from controller.daemon import lists
 from controller.daemon.plan import make_plan
 from controller.daemon.review import review
 from controller.files.errors import InputError
@@ -92,3 +96,13 @@ def test_check_warns_of_a_line_that_is_too_slow(tmp_path, baud, warnings):
     assert f"at {baud} baud a scan takes" in lines[0]
     assert len(slow) == len(warnings)
     assert all(words in " ".join(slow) for words in warnings)
+
+
+async def test_a_timetable_from_a_reload_is_freed_without_the_collector(tmp_path):
+    (path := tmp_path / "t.csv").write_text("time,line,run,to\n08:00,47,3,X\n")
+    read = await lists.read_again(lists.Sources(path, None, ZoneInfo("UTC"), None))
+    copy = pickle.loads(pickle.dumps(read.timetable))
+    assert [each.to for each in copy.between(0, 86400)] == ["X"]
+    gone = weakref.ref(copy)
+    del copy
+    assert gone() is None

@@ -249,3 +249,27 @@ def test_il12_nothing_is_counted_into_an_unknown_section():
 def test_il12_two_meanings_are_enough_to_be_unsure():
     bench = Bench("mester", "P1").pulse("HON06")
     assert bench.pulse("HON04").sections("POINTS P1") == "unknown unknown"
+
+
+def test_il10_a_held_route_still_explains_a_section_being_taken():
+    assert not entering("deak").do("cancel A-P1").occupy("P1").faults
+
+
+def test_il10_a_move_into_storage_excuses_one_vanishing_only():
+    bench = Bench("deak", "P1").run("H1 -P1 +ENTRY +TIPS +POINTS -ENTRY -TIPS +P1 -POINTS")
+    assert bench.vacate("P1").faults == ["vanished P1"]
+
+
+def test_il10_nor_one_after_the_storage_place_is_found_empty():
+    bench = Bench("deak", "P1").run("H1").do("confirm S1 clear")
+    assert bench.vacate("P1").faults == ["vanished P1"]
+
+
+def test_il10_a_tram_on_open_line_does_not_excuse_its_neighbour():
+    bench = entering("deak").run("+TIPS +POINTS -ENTRY -TIPS +EXIT")
+    assert bench.vacate("POINTS").faults == ["vanished POINTS"]
+
+
+def test_il10_a_move_begun_on_sight_may_end_after_the_signals_are_back():
+    bench = Bench("fehervari", "P2").do("switch-off").run("+P3").do("switch-on").wait(4)
+    assert (bench.vacate("P2")["mode"], bench.faults) == ("automatic", [])

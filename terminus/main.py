@@ -2,6 +2,7 @@
 
 import os
 import sys
+from io import TextIOWrapper
 
 import typer
 
@@ -32,6 +33,8 @@ app.add_typer(user.app, name="user")
 
 
 def main() -> None:
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name with accents, in an ASCII locale
     try:
         app()
     except InputError as error:

@@ -10,11 +10,11 @@ NAME = "rig"  # in the journal
 RESET_S = 10.0  # a fault stays on show this long after the last thing was mended
 STAND_BACK_S = 60.0  # after somebody else has given a command
 PERMIT_S = 5.0  # a ring request is left ringing this long
-AGAIN_S = 2.0
+UNUSED_S = 30.0  # a route that a button has set, with no tram to take it, is then cancelled
 
 
 class Attendant:
-    """The day's operator, who also resets faults and permits requested routes."""
+    """The day's operator, who also resets faults, and sees to routes that drivers ask for."""
 
     def __init__(
         self,
@@ -46,12 +46,16 @@ class Attendant:
         for route in self._shunting.routes_wanted() if names.get("mode") == "manual" else ():
             if names.get(f"route.{route}") == "idle":
                 wanted[f"route {route}"] = PERMIT_S
+        for button in field.site.file.buttons.values() if self._shunting.idle else ():
+            route = button.asks or button.requests
+            if names.get(f"route.{route}") == "cleared":
+                wanted[f"cancel {route}"] = UNUSED_S
         if names.get("mode") == "fault" and not self._broken:
             wanted["reset"] = RESET_S
         self._due = {text: self._due.get(text, field.now + wait) for text, wait in wanted.items()}
         for text, at in self._due.items():
             if field.now >= at:
-                self._due[text] = field.now + max(AGAIN_S, wanted[text])
+                self._due[text] = field.now + wanted[text]
                 self._give(text)
         self._operator.act()
 

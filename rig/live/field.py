@@ -13,13 +13,24 @@ from rig.actions import Action
 from rig.field import Field
 from rig.live.judge import Judge
 from rig.live.relay import DROP_S, HeartbeatRelay
-from rig.switch import MOTOR_S
+from rig.switch import HAND_S, MOTOR_S
 from rig.wire.modbus import RtuServer, Server, TcpServer
 from rig.wire.readers import LineReader
 from rig.wire.watchdogs import PlainWatchdog
 
 TICK_S = 0.1
 SHORTEST_TICK_S = 0.02
+
+
+def break_or_mend(field: Field, name: str, broken: bool) -> None:
+    """A lamp or a switch. The fitter leaves no switch half way, which would bar a reset."""
+    if name not in field.switches:
+        field.break_lamp(name, broken)
+        return
+    field.jam(name, broken)
+    switch = field.switches[name]
+    if not broken and switch.position == "none" and not switch.moving:
+        field.throw(name, switch.nearest, HAND_S)
 
 
 class LiveField:
@@ -105,10 +116,8 @@ class LiveField:
     def set_broken(self, name: str, broken: bool) -> None:
         """Burn out a lamp or jam a switch, or mend it."""
         (self.broken.add if broken else self.broken.discard)(name)
-        if name in self.field.switches:
-            self.field.jam(name, broken)
-        else:
-            self.field.break_lamp(name, broken)
+        self.update()
+        break_or_mend(self.field, name, broken)
         self.update()
 
     def update(self) -> None:

@@ -26,6 +26,10 @@ class Shunting:
         self._going: dict[str, tuple[Driver, int]] = {}  # with the signals that it had passed
         self._next_at = 0.0
 
+    @property
+    def idle(self) -> bool:
+        return not (self._coming or self._going)
+
     def come_in(self, driver: Driver) -> None:
         """From a line where the driver has to ask for the way in."""
         self._coming[driver.tram.name] = driver

@@ -10,6 +10,7 @@ from controller.timetable.keys import load_keys
 from controller.timetable.load import load_timetable
 from rig.field import NoRoom
 from rig.live.attendant import Attendant
+from rig.live.field import break_or_mend
 from rig.live.traffic import HEADWAY_S, Traffic
 from rig.simulation import Simulation
 
@@ -106,3 +107,24 @@ def test_a_tram_told_to_go_on_does_not_stop_the_service(name, tmp_path):
     assert demo.field.drivers.keys().isdisjoint(sent)
     assert demo.gone[-1].left_at - demo.gone[-1].due < 10
     assert demo.gone[-1].left_at > demo.field.now - 2 * HEADWAY_S
+
+
+@pytest.mark.parametrize(
+    ("name", "button"), [("fehervari", "street_in"), ("mester", "ring_request")]
+)
+def test_a_button_pressed_with_no_tram_does_not_stop_the_service(name, button, tmp_path):
+    demo = Demo(name, tmp_path)
+    demo.field.press(button)
+    demo.run(6 * HEADWAY_S)
+    assert len(demo.gone) >= 5
+
+
+def test_service_resumes_after_a_switch_jammed_half_way(tmp_path):
+    demo = Demo("deak", tmp_path)
+    assert any(demo.run(0.5) or demo.field.switches["V1"].moving for _ in range(60))
+    break_or_mend(demo.field, "V1", True)
+    demo.run(10)
+    assert demo.sim.names["mode"] == "fault"
+    break_or_mend(demo.field, "V1", False)
+    demo.run(3 * HEADWAY_S)
+    assert len(demo.gone) >= 3

@@ -157,9 +157,12 @@ async def test_a_silent_controller_is_marked_stale_within_2_s_and_comes_back(pag
         view.alive = True
         await expect(frame).to_have_attribute("data-stale", "false")
         # The socket stays open and says nothing, as with a pulled cable. The page's clock is ours.
+        await page.clock.pause_at(await page.evaluate("Date.now() / 1000") + 60)
+        await expect(frame).to_have_attribute("data-stale", "false")
         await panel._routes.live.close()
-        await page.clock.pause_at(await page.evaluate("Date.now() / 1000") + 0.5)
-        await page.clock.run_for(1500)
+        await page.clock.run_for(1000)
+        assert await frame.get_attribute("data-stale") == "false"
+        await page.clock.run_for(1000)
         assert await frame.get_attribute("data-stale") == "true"
         await expect(page.locator(".stale")).to_contain_text("no connection")
         assert await page.locator(".controls").evaluate("(node) => node.inert")

@@ -2,6 +2,7 @@
 
 const FRESH_MS = 1500;
 const RECONNECT_MS = 4000;
+const RETRY_MS = 700; // after the controller has closed the connection
 const DRIFT = 0.001; // how fast the two clocks may part
 
 export class Feed {
@@ -13,6 +14,8 @@ export class Feed {
   #socket = null;
   #sentAt = -Infinity; // when the last beat left the controller, on this page's clock
   #heardAt = 0;
+  #heardWall = 0;
+  #triedAt = 0;
   #quickest = Infinity; // the least difference between a beat's arrival and its stamp
   #told = "";
 
@@ -29,7 +32,7 @@ export class Feed {
 
   get #linked() {
     // A sleeping tablet stops the one clock, and the other can be set.
-    const slept = Date.now() - this.heardWall > RECONNECT_MS;
+    const slept = Date.now() - this.#heardWall > RECONNECT_MS;
     return performance.now() - this.#sentAt < FRESH_MS && !slept;
   }
 
@@ -44,14 +47,14 @@ export class Feed {
       this.#socket.onmessage = this.#socket.onclose = null;
       this.#socket.close();
     }
-    this.#heardAt = performance.now();
+    this.#triedAt = performance.now();
     this.#quickest = Infinity;
     this.#socket = new WebSocket(this.url);
     this.#socket.onopen = () => this.connected();
     this.#socket.onmessage = ({ data }) => this.#hear(JSON.parse(data));
     this.#socket.onclose = () => {
       this.#sentAt = -Infinity;
-      this.#heardAt = performance.now() - RECONNECT_MS + 700;
+      this.#triedAt = performance.now() - RECONNECT_MS + RETRY_MS;
       this.#watch();
     };
   }
@@ -65,7 +68,7 @@ export class Feed {
       const sent = message.beat * 1000;
       this.#quickest = Math.min(now - sent, this.#quickest + (now - this.#heardAt) * DRIFT);
       this.#sentAt = sent + this.#quickest;
-      [this.#heardAt, this.heardWall] = [now, Date.now()];
+      [this.#heardAt, this.#heardWall] = [now, Date.now()];
       [this.#alive, this.wall] = [message.alive, message.wall];
     }
     this.changed();
@@ -76,6 +79,6 @@ export class Feed {
       this.#told = String(this.#linked);
       this.changed();
     }
-    if (performance.now() - this.#heardAt > RECONNECT_MS) this.reconnect();
+    if (performance.now() - Math.max(this.#sentAt, this.#triedAt) > RECONNECT_MS) this.reconnect();
   }
 }

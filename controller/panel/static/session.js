@@ -88,6 +88,5 @@ export function topBar(title, status, links) {
   document.title = `${title} · terminus`;
   return el("header", {},
     el("h1", {}, title), status,
-    el("nav", {}, links, el("span", { class: "languages" }, Object.keys(languages).map(languageLink))),
-    who);
+    el("nav", {}, links, el("span", { class: "languages" }, Object.keys(languages).map(languageLink)), who));
 }

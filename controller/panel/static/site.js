@@ -32,7 +32,7 @@ export function sitePage(site, links) {
       hasDesk && link(`/desk/${site.name}`, t("drivers_desk")),
       link(`/display/${site.name}`, t("display")),
     ]),
-    el("main", {}, el("div", { class: "console" }, frame.element, controls), lists, rig?.element, legend()));
+    el("main", {}, el("div", { class: "console" }, frame.element, controls), rig?.element, lists, legend()));
 
   let liveAt = "";
   const changed = () => {

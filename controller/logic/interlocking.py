@@ -281,6 +281,9 @@ def _follow_fronts(cycle: Cycle) -> None:
             reached = progress.reached
             while reached < len(sections) and state.sections[sections[reached]] == OCCUPIED:
                 reached += 1
+            if not cycle.working and state.sections[sections[-1]] == OCCUPIED:
+                # MD-5: it may have run the whole way while there were no inputs.
+                reached = reached if cycle.not_clear(sections[:-1]) else len(sections)
             state.routes[route] = progress._replace(reached=reached)
 
 

@@ -47,9 +47,9 @@ class Attendant:
             if names.get(f"route.{route}") == "idle":
                 wanted[f"route {route}"] = PERMIT_S
         for button in field.site.file.buttons.values() if self._shunting.idle else ():
-            route = button.asks or button.requests
-            if names.get(f"route.{route}") == "cleared":
-                wanted[f"cancel {route}"] = UNUSED_S
+            asked = button.asks or button.requests
+            if names.get(f"route.{asked}") == "cleared":
+                wanted[f"cancel {asked}"] = UNUSED_S
         if names.get("mode") == "fault" and not self._broken:
             wanted["reset"] = RESET_S
         self._due = {text: self._due.get(text, field.now + wait) for text, wait in wanted.items()}

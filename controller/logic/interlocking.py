@@ -294,9 +294,9 @@ def _follow_tails(cycle: Cycle) -> None:
         if progress.stage == ENTERED and cycle.working:
             _release_behind(cycle, plan)
         elif progress.stage in (ENTERED, HELD) and not cycle.running(hold):
-            # `starting` does not wait for open line, so a tram there has nothing but its route.
-            come_to = plan.sections[progress.freed : progress.reached]
-            on_open_line = cycle.not_clear(s for s in come_to if s in cycle.site.open_line)
+            # A tram on open line raises no fault and holds up no start: only its route guards it.
+            on_the_way = plan.sections[progress.freed : -1]
+            on_open_line = cycle.not_clear(s for s in on_the_way if s in cycle.site.open_line)
             if progress.reached == len(plan.sections) or not on_open_line:
                 cycle.move_route(route, "release")
 

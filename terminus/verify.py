@@ -25,6 +25,9 @@ def verify(
     as_json: JsonOption = False,
     trams: Annotated[int, typer.Option(min=2, max=8, help="The most trams at once.")] = 2,
     failures: Annotated[bool, typer.Option(help="Search every single failure too.")] = True,
+    exhaustive: Annotated[
+        bool, typer.Option("--exhaustive", help="Lift the bounds that large sites are given.")
+    ] = False,
     max_seconds: Annotated[float, typer.Option(min=0, help="Give up after this long.")] = 1800,
     max_states: Annotated[int, typer.Option(min=1, help="Give up after this many.")] = 20_000_000,
     scenario: Annotated[
@@ -46,7 +49,7 @@ def verify(
     if scenario and (scenario.is_dir() or not scenario.parent.is_dir()):
         raise InputError("--scenario needs a file name, in a folder that exists", scenario)
     loaded = load_site(site)
-    bounds = Bounds(trams, failures, seconds=max_seconds, states=max_states)
+    bounds = Bounds(trams, failures, exhaustive=exhaustive, seconds=max_seconds, states=max_states)
     meter = _Meter(loaded.name)
     report = run.verify(loaded, bounds, meter.show)
     meter.close()

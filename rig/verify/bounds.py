@@ -10,6 +10,7 @@ PASSING_S = 10.0  # a driver who saw a route's proceed: 8 s to pass the signal, 
 OVERRUN_S = 4.0  # a running tram, at a signal that rests at proceed
 JUNCTION_S = 4.0  # the road junction gives its phase no sooner
 PROMPT_S = 1.0
+MOST_SENSORS = 4  # each section that may be unknown by itself doubles the states
 
 
 @dataclass(frozen=True)
@@ -17,10 +18,14 @@ class Bounds:
     trams: int = 2
     failures: bool = True
     prompt_s: float = PROMPT_S  # timers up to this long run out before anything else happens
+    exhaustive: bool = False  # lifts `thins_sensors`, and `Environment.strict`
     reduce: bool = True  # see `Logic.merge_modes` and `Logic._only_delays`
     guard: bool = True  # an objection of the guard is a violation
     seconds: float = float("inf")
     states: int = 50_000_000
+
+    def thins_sensors(self, site: Site) -> bool:
+        return len(site.moves) > MOST_SENSORS and not self.exhaustive
 
 
 def assumptions(site: Site, bounds: Bounds) -> list[str]:
@@ -55,6 +60,18 @@ def assumptions(site: Site, bounds: Bounds) -> list[str]:
         "The operator confirms counted sections truly, all at once, with the trams at rest and "
         "one at most in each.": site.counted,
         "Road traffic is not modelled.": site.road_signals,
+        "A hold that no tram depends on runs out at once (--exhaustive lifts this).": (
+            not bounds.exhaustive
+        ),
+        "Any request comes at any time.": bounds.exhaustive,
+        "With one tram and no failure, any request comes at any time. With more, or with a "
+        "failure, a route is asked for, or a driver's switch thrown, only for a tram before the "
+        "signal; a switch is laid with no route only to its rest position; and while a sound "
+        "switch moves, nothing happens but that trams run towards it (--exhaustive lifts this).": (
+            not bounds.exhaustive
+        ),
+        "A single sensor fails with one tram at most; with more, all fail together "
+        "(--exhaustive lifts this).": bounds.failures and bounds.thins_sensors(site),
     }
     failures = (
         "One failure, at any time, which may be mended at any time: a track circuit reads "

@@ -1,7 +1,7 @@
 """The production interlocking as a function from a numbered state and one event to the next.
 
 It calls `interlocking.begin`, the requests and `interlocking.finish`, as `step` does. The clock
-stands at 0, so a timer's deadline is its duration, and a timer runs out when its deadline is made 0.
+stands at 0, so a timer's deadline is its duration, and it runs out when that is made 0.
 """
 
 from collections.abc import Callable, Hashable, Iterator
@@ -12,7 +12,16 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from controller.logic import interlocking, modes
 from controller.logic.notes import Note
 from controller.logic.step import objection
-from controller.logic.tables import AUTOMATIC, CLEARED, ENTERED, FAULT, HELD, MANUAL, STARTING, WORKING
+from controller.logic.tables import (
+    AUTOMATIC,
+    CLEARED,
+    ENTERED,
+    FAULT,
+    HELD,
+    MANUAL,
+    STARTING,
+    WORKING,
+)
 from controller.logic.vital import CLEAR, Cycle, Vital
 from controller.site.site import POSITIONS, Site
 from rig.verify.bounds import Bounds
@@ -83,6 +92,7 @@ class View(NamedTuple):
     throwing: tuple[tuple[str, str], ...]
     working: bool
     counted: tuple[str, ...]  # what is believed of each counted section
+    unentered: frozenset[str]  # signals that have a route which no tram has entered
 
 
 class Effect(NamedTuple):
@@ -132,7 +142,7 @@ class Logic:
         self._timers = names.index("timers")
         self._dicts = [i for i, v in enumerate(first) if type(v) is dict and i != self._timers]
         self._parts: dict[Hashable, Hashable] = {}
-        self._inputs: dict[Hashable, dict[str, bool]] = {}
+        self._inputs: dict[object, dict[str, bool]] = {}
         self._at_rest: dict[tuple[Frozen, Sensed], int] = {}  # no scan follows from these
         self._locked: list[frozenset[str]] = []  # by state
 
@@ -170,14 +180,19 @@ class Logic:
         except Exception as error:
             return self._broken(state, f"the logic raises {type(error).__name__}: {error}")
 
-    def granted(self, state: int, sensed: Sensed) -> Iterator[tuple[Words, Answer]]:
-        """Each request that changes anything, whether it says so or not."""
+    def granted(
+        self, state: int, sensed: Sensed, asking: frozenset[str] | None
+    ) -> Iterator[tuple[Words, Answer]]:
+        """Each request that changes anything, whether it says so or not. With `asking`, routes
+        are set only from those signals, and switches are laid only to their rest positions."""
         vital = self.thaw(state)
         begun = interlocking.begin(self.site, vital, 0.0, self._read(vital, sensed), {})
         merged = self.bounds.reduce and not begun.working
         cycle = _fork(begun)
         for words, request, arguments in self.requests:
             if merged and words[0] in MODE_REQUESTS:
+                continue
+            if asking is not None and not self._needed(words, asking):
                 continue
             try:
                 request(cycle, *arguments)
@@ -188,6 +203,13 @@ class Logic:
                 answer = self._broken(state, f"the logic raises {type(error).__name__}: {error}")
             yield words, answer
             cycle = _fork(begun)
+
+    def _needed(self, words: Words, asking: frozenset[str]) -> bool:
+        if words[0] in ("route", "call-on", "request"):
+            return self.site.routes[words[1]].signal in asking
+        if words[0] in ("mode", "fault"):  # they come to the same as a cancel, and as `switch-off`
+            return not self.bounds.reduce
+        return words[0] != "lay" or self.site.file.switches[words[1]].rests == words[2]
 
     def merge_modes(self, cycle: Cycle) -> None:
         """Make at once the mode requests that could be made at any time, so that one state stands
@@ -215,9 +237,7 @@ class Logic:
         every += [("switch-off",), ("switch-on",), ("reset",), ("fault",)]
         return ((words, REQUESTS[words[0]], words[1:]) for words in every)
 
-    def _settle(
-        self, state: int, cycle: Cycle, sensed: Sensed, again: bool = False
-    ) -> Answer:
+    def _settle(self, state: int, cycle: Cycle, sensed: Sensed, again: bool = False) -> Answer:
         """Finish this scan, and run those that follow from it: one after any event or new aspect,
         as `step` asks, and then one for each prompt timer."""
         vital, before = cycle.state, self.views[self.view_of[state]]
@@ -334,6 +354,11 @@ class Logic:
                 tuple(sorted(vital.throwing.items())),
                 vital.mode in WORKING,
                 tuple(vital.sections[section] for section in self.site.counted),
+                frozenset(
+                    self.site.routes[route].signal
+                    for route, progress in vital.routes.items()
+                    if progress.stage != ENTERED
+                ),
             )
             self.view_of.append(self.views.number(view))
             self._locked.append(

@@ -107,8 +107,12 @@ def _obstructed(track: Track, world: World, proceed: Proceed) -> tuple[str, str 
         if wrong := wrong_switch(track, world, joint):
             return f"over {wrong}", None
     sections = _sections(track, world, proceed)
+    # One that has come out past the back of the signal, and still lies across it, bars the way.
+    piece, heading = track.site.layout.signals[proceed.signal]
+    span = frozenset((piece, piece.joints[heading].next()))
+    standing = [s for s in track.standing(world) if s.heading == heading or span not in s.spans]
     for section in sections[:-1] if proceed.aspect == "call_on" else sections:
-        if any(section in stance.sections for stance in track.standing(world)):
+        if any(section in stance.sections for stance in standing):
             return f"into {section}, where there is a tram", section
     return None
 

@@ -4,7 +4,7 @@ A state is one integer: the numbers of its two halves. Many states share each ha
 depends on one half alone is worked out once.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 
 from controller.site.site import Site
 from rig.verify.bounds import Bounds
@@ -24,18 +24,20 @@ Prepared = tuple[Act, int, int, bool]
 class System:
     def __init__(self, site: Site, bounds: Bounds) -> None:
         self.logic = Logic(site, bounds)
-        self.environment = Environment(site, bounds.trams)
+        self.environment = Environment(site, bounds)
+        self._hurries_holds = bounds.reduce and not bounds.exhaustive
         self.track = self.environment.track
         self.worlds: Numbered[World] = Numbered()
         self.breaches: Numbered[Breach] = Numbered()
         self._scans: Numbered[tuple[Sensed, Stimulus]] = Numbered()
         self._quiet: list[int] = []  # by world: its scan with no stimulus
         self._jammed: list[str | None] = []
+        self._asking: list[frozenset[str] | None] = []
         self._overrun: list[bool] = []
-        self._moves: dict[int, list[Prepared]] = {}
+        self._moves: dict[int, tuple[list[Prepared], bool]] = {}
         self._onsets: dict[tuple[Failure, int], list[Prepared]] = {}
         self._reactions: dict[int, Answer] = {}
-        self._own: dict[tuple[int, int, str | None], list[tuple[Act, Answer]]] = {}
+        self._own: dict[Hashable, list[tuple[Act, Answer]]] = {}
         self._followed: dict[int, int] = {}
         self._outlasted: dict[int, int] = {}
         self._noted: dict[int, int] = {}
@@ -50,18 +52,26 @@ class System:
 
     def edges(self, state: int) -> list[Edge]:
         vital, world = state >> BITS, state & LOW
+        if spare := self._spare_hold(vital, world):
+            return [self._expire(vital, world, spare)]
         view = self.logic.view_of[vital]
-        moves = self._moves.get(key := view << BITS | world)
-        if moves is None:
-            possible = self.environment.moves(self.worlds[world], self.logic.views[view])
-            moves = self._moves[key] = self._prepare(possible)
+        known = self._moves.get(key := view << BITS | world)
+        if known is None:
+            halves = self.worlds[world], self.logic.views[view]
+            moves = self._prepare(self.environment.moves(*halves))
+            known = self._moves[key] = moves, bool(self.environment.hurried(*halves))
+        moves, hurried = known
         edges = self._answer(vital, moves)
+        if hurried:
+            return edges
         follow = self._follow
         edges += [(act, follow(world, answer)) for act, answer in self._unprompted(vital, world)]
         return edges
 
     def onsets(self, state: int, failure: Failure) -> list[Edge]:
         vital, world = state >> BITS, state & LOW
+        if self._spare_hold(vital, world):
+            return []
         view = self.logic.view_of[vital]
         moves = self._onsets.get(key := (failure, view << BITS | world))
         if moves is None:
@@ -79,6 +89,20 @@ class System:
             return state & ~LOW | self._number(world._replace(failure=None))
         return None
 
+    def _spare_hold(self, vital: int, world: int) -> str | None:
+        """A hold that no tram depends on. It only makes requests wait, so it runs out first."""
+        for timer in self.logic.timers(vital) if self._hurries_holds else ():
+            if timer.startswith("hold:") and not any(
+                timer in overrun.outlasted_by for overrun in self.worlds[world].overruns
+            ):
+                return timer
+        return None
+
+    def _expire(self, vital: int, world: int, timer: str) -> Edge:
+        sensed = self._scans[self._quiet[world]][0]
+        scan = self._scans.number((sensed, Stimulus(expired=timer)))
+        return self._answer(vital, [(Act("expire", (timer,)), world, scan, False)])[0]
+
     def _number(self, world: World | Breach) -> int:
         if isinstance(world, Breach):
             return ~self.breaches.number(world)
@@ -86,6 +110,7 @@ class System:
         if number == len(self._quiet):
             self._quiet.append(self._scans.number((self.track.sense(world), Stimulus())))
             self._jammed.append(jammed(world))
+            self._asking.append(self.environment.asking(world))
             self._overrun.append(bool(world.overruns))
         return number
 
@@ -113,11 +138,12 @@ class System:
 
     def _unprompted(self, vital: int, world: int) -> list[tuple[Act, Answer]]:
         """Requests, and timers that run out."""
-        scan, stuck = self._quiet[world], self._jammed[world]
-        own = self._own.get(key := (vital, scan, stuck))
+        scan, stuck, asking = self._quiet[world], self._jammed[world], self._asking[world]
+        own = self._own.get(key := (vital, scan, stuck, asking))
         if own is None:
             logic, sensed = self.logic, self._scans[scan][0]
-            found = [(Act(said[0], said[1:]), to) for said, to in logic.granted(vital, sensed)]
+            granted = logic.granted(vital, sensed, asking)
+            found = [(Act(words[0], words[1:]), answer) for words, answer in granted]
             found += [
                 (Act("expire", (timer,)), logic.react(vital, sensed, Stimulus(expired=timer)))
                 for timer in logic.timers(vital)

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 from controller.logic.vital import CLEAR, NO_POSITION, OCCUPIED
 from controller.site.site import POSITIONS, Site
-from rig.verify.bounds import JUNCTION_S, OVERRUN_S, PASSING_S
+from rig.verify.bounds import JUNCTION_S, OVERRUN_S, PASSING_S, Bounds
 from rig.verify.logic import Effect, Proceed, Stimulus, Timing, View
 from rig.verify.properties import Breach, judge, meeting, wrong_switch
 from rig.verify.track import CALLED_ON, MENDED, ON_SIGHT, SIGNALLED, Overrun, Track, Tram, World
-from rig.verify.trams import FRONT, GONE, TURN, Step
+from rig.verify.trams import FRONT, GONE, TURN, Stance, Step
 
 Failure = tuple[str, str]  # a kind, and the part; every part of that kind if it is empty
+LONE = (MENDED[0], "and no second tram comes")
 
 
 class Act(NamedTuple):
@@ -51,19 +52,60 @@ def may_expire(timer: str, jammed: str | None) -> bool:
 
 
 class Environment:
-    def __init__(self, site: Site, most_trams: int) -> None:
+    def __init__(self, site: Site, bounds: Bounds) -> None:
         self.site = site
         self.track = Track(site)
-        self.most_trams = most_trams
+        self.most_trams = bounds.trams
+        self._exhaustive = bounds.exhaustive
+        self._thins = bounds.thins_sensors(site)
+
+    def strict(self, world: World) -> bool:
+        """Requests that no tram needs multiply the states, so they are tried with one tram only."""
+        return not self._exhaustive and (len(world.trams) > 1 or world.failure is not None)
+
+    def asking(self, world: World) -> frozenset[str] | None:
+        """The signals whose routes may be asked for. None if any request may come."""
+        return self._awaited(world) if self.strict(world) else None
+
+    def _awaited(self, world: World) -> frozenset[str]:
+        return frozenset(stance.signal for stance in self.track.standing(world) if stance.signal)
+
+    def _may_tighten(self, world: World, view: View) -> bool:
+        """Whether this state could have come about under the strict rule."""
+        return self._exhaustive or self.strict(world) or view.unentered <= self._awaited(world)
+
+    def hurried(self, world: World, view: View) -> str | None:
+        """A switch that is to arrive before anything else happens."""
+        if not self.strict(world):
+            return None
+        lies = zip(self.track.worked, world.lies, strict=True)
+        moving = [switch for switch, _ in view.throwing]
+        moving += [s for s, lie in lies if lie == NO_POSITION and s not in self.site.motors]
+        return next((switch for switch in moving if switch != jammed(world)), None)
 
     def moves(self, world: World, view: View) -> Iterator[Move]:
+        switch = self.hurried(world, view)
+        for move in self._moves(world, view):
+            act = move.act
+            arrives = act.verb == "lies" and act.words[0] == switch
+            if not switch or arrives or (act.step and self._heads_for(world, act.stance, switch)):
+                yield move
+
+    def _heads_for(self, world: World, number: int, switch: str) -> bool:
+        stance = self.track.stances[number]
+        way = self.track.ahead(world, stance.front, stance.heading)
+        return any(joint.switch == switch for joint, _ in way)
+
+    def _moves(self, world: World, view: View) -> Iterator[Move]:
         for index, tram in enumerate(world.trams):
             others = world.trams[:index] + world.trams[index + 1 :]
             for step in self.track.stances[tram.stance].steps if tram not in others[:index] else ():
                 if (after := self._step(world, view, tram, others, step)) is not None:
                     act = Act("tram", stance=tram.stance, step=step)
                     yield Move(act, after, Stimulus(pulses=step.pulses))
-        for stance in self.track.arrivals if len(world.trams) < self.most_trams else ():
+        most = 1 if world.failure == LONE else self.most_trams
+        room = len(world.trams) < most and (not world.trams or self._may_tighten(world, view))
+        for stance in self.track.arrivals if room else ():
             arrived = self._with(world, (*world.trams, Tram(stance)))
             yield Move(Act("arrive", stance=stance), arrived)
         # A tram that may still pass can do all that a stopped one can, so it is left to a timer.
@@ -78,15 +120,20 @@ class Environment:
             yield Move(Act("phase", (signal,)), answered)
         yield from self._switches(world, view)
         yield from self._confirm(world, view)
-        if world.failure and world.failure != MENDED:
+        if world.failure and world.failure[0] != MENDED[0]:
             yield Move(Act("mend", world.failure), world._replace(failure=MENDED))
 
     def onsets(self, world: World, view: View, failure: Failure) -> Iterator[Move]:
+        if not self._may_tighten(world, view) or self.hurried(world, view):
+            return
         kind, part = failure
         over = world._replace(failure=MENDED)
         if kind == "sensor":
-            for sensors in (*((sensor,) for sensor in self.site.moves), tuple(self.site.moves)):
-                yield Move(Act("missed", sensors), over, Stimulus(missed=sensors))
+            every = tuple(self.site.moves)
+            alone = world._replace(failure=LONE) if self._thins else over
+            for sensor in every if not self._thins or len(world.trams) < 2 else ():
+                yield Move(Act("missed", (sensor,)), alone, Stimulus(missed=(sensor,)))
+            yield Move(Act("missed", every), over, Stimulus(missed=every))
         elif kind == "lamp":
             aspects = dict.fromkeys(self.site.lamps if view.working else (), "stop")
             aspects.update((p.signal, p.aspect) for p in view.proceeds if p.signal in aspects)
@@ -176,11 +223,11 @@ class Environment:
             driving = self._driving(world, proceed)
             left = tuple(o for o in world.overruns if o.proceed.signal != joint.signal)
             world = world._replace(overruns=left)
+        if tram.driving == ON_SIGHT and self._stops_short(world, here, there):
+            return None
         if joint.switch:
             lie = track.lie(world, joint.switch)
             if driving == ON_SIGHT and joint.leg == "tip":
-                if lie != (self.site.file.switches[joint.switch].rests or step.leg):
-                    return None
                 driving = SIGNALLED
             if wrong := wrong_switch(track, world, joint):
                 return Breach("switch", f"a tram runs onto {wrong}")
@@ -194,6 +241,18 @@ class Environment:
             others = tuple(o for o in others if section not in track.stances[o.stance].sections)
             driving = SIGNALLED
         return self._with(world, (*others, Tram(step.to, driving)))
+
+    def _stops_short(self, world: World, here: Stance, there: Stance) -> bool:
+        """Of a switch that is not at rest, and of the section that would keep it from returning."""
+        for joint, _ in self.track.ahead(world, here.front, here.heading):
+            if joint.switch and joint.leg == "tip":
+                switch, lie = (
+                    self.site.file.switches[joint.switch],
+                    self.track.lie(world, joint.switch),
+                )
+                near = joint is here.joint or there.front.section in switch.protected_by
+                return near and (lie == NO_POSITION or lie != (switch.rests or lie))
+        return False
 
     def _permission(self, world: World, view: View, signal: str) -> Proceed | None:
         shown = () if signal in world.unanswered else view.proceeds
@@ -221,6 +280,10 @@ class Environment:
                 for position in [throwing[switch]] if switch in throwing else POSITIONS:
                     yield Move(Act("lies", (switch, position)), track.laid(world, switch, position))
             elif switch not in self.site.motors and self._free(world, view, switch):
+                ways = (track.behind(world, signal) for signal in self._awaited(world))
+                wanted = any(joint.switch == switch for way in ways for joint, _ in way)
+                if self.strict(world) and not wanted:
+                    continue
                 moving = track.laid(world, switch, NO_POSITION)
                 yield Move(Act("hand", (switch,)), moving, heeded=True)
 

@@ -284,3 +284,21 @@ def test_md2_but_on_open_line_it_does_until_it_is_off_it():
 def test_md4_a_stuck_sensor_does_not_keep_the_site_starting():
     bench = Bench("deak").put({"H1.pulse": True}).wait(6).do("switch-off", "switch-on")
     assert bench.wait(2).put({}).wait(1 + JUST)["mode"] == "automatic"
+
+
+@pytest.mark.parametrize(
+    ("then", "stage"), [("F14 P1", "entered"), ("F14", "entered"), ("P1", "idle"), ("", "idle")]
+)
+def test_md5_a_route_waits_for_its_tram_to_be_found_again_after_a_long_gap(then, stage):
+    bench = Bench("mester", "RING").press("ring_request").do("route RING-P1").wait(7)
+    bench.run("HON11").connect(False).wait(60).connect(True).wait(30)
+    assert bench["route.RING-P1"] == "entered"
+    for name in ("P1", "F14"):
+        bench.do(f"confirm {name} {'occupied' if name in then.split() else 'clear'}")
+    assert bench.wait(1)["route.RING-P1"] == stage
+
+
+def test_md5_a_tram_that_got_in_during_a_long_gap_is_known_to_have_arrived():
+    bench = entering("deak").run("+TIPS").connect(False).wait(60).run("-ENTRY -TIPS +P1")
+    bench.connect(True).changes_after(15, "route.A-P1", "idle")
+    assert (bench["mode"], bench.faults) == ("automatic", [])

@@ -38,3 +38,8 @@ soak: .venv/.run
 
 mutate: .venv/.dev
 	$(BIN)/python bench/mutate.py
+
+.PHONY: bench
+
+bench: .venv/.dev
+	$(BIN)/python -m bench $(ARGS)

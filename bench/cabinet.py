@@ -1,0 +1,143 @@
+"""Deák at rest behind a Modbus server, with one input that changes at an exact moment.
+
+The edge is V1's contacts. Shown lying diverging, the switch is thrown back by the logic, and shown
+straight again, its motor is turned off. Both go through the dispatcher, the interlocking and the
+guard, and both are journalled and published. No signal will do, because once one has gone to stop
+the rules hold it there for seconds. The site file differs from the shipped one in its name, and in
+allowing V1 to be thrown by hand.
+"""
+
+import asyncio
+import csv
+import math
+import time
+from datetime import datetime
+from pathlib import Path
+from time import monotonic
+from typing import Self
+
+from bench.harness import until
+from controller.daemon.client import NoDaemon, ask
+from controller.site.load import load_site, shipped_sites
+from controller.site.site import Site
+from controller.site.wiring import field_points
+from drivers.ibutton import from_serial
+from rig.wire.modbus import TcpServer
+from rig.wire.readers import LineReader
+
+CAUSE, EFFECT = "V1.diverging", "V1.to_straight"
+KEY = from_serial(0xBE7C4)
+DEPARTURES = 356  # a real weekday's
+HEADWAY_S = 180
+FIRST_S = 1500  # the registered tram counts down all through a measurement
+_READS = (1, 2, 3, 4)
+
+
+def copy_of_deak(folder: Path, name: str) -> Path:
+    text = shipped_sites()["deak"].read_text("utf-8").replace("name: deak", f"name: {name}")
+    path = folder / f"{name}.yaml"
+    path.write_text(text.replace("kind: motor", "kind: motor\n    hand_throw: allowed"), "utf-8")
+    return path
+
+
+def write_timetable(path: Path, first_s: int) -> None:
+    """`first_s` is a time of day."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        rows = csv.writer(file)
+        rows.writerow(("time", "line", "run", "to"))
+        for index in range(DEPARTURES):
+            minutes, seconds = divmod((first_s + index * HEADWAY_S) % 86400, 60)
+            clock = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+            rows.writerow((clock, 47 + index % 2 * 2, index % 20 + 1, "Városház tér"))
+
+
+class Cabinet(TcpServer):
+    """A tram stands in P1, and the lamps light as they are driven."""
+
+    def __init__(self, folder: Path, name: str = "deak", like: Site | None = None) -> None:
+        self.name, self.folder = name, folder
+        self.site_file = copy_of_deak(folder, name)
+        self.site = site = like or load_site(self.site_file)
+        self.inputs = {f"{section}.clear": section != "P1" for section in site.measured}
+        self.inputs |= dict.fromkeys(("V1.straight", "V3.diverging", "V4.straight"), True)
+        self.inputs |= {"power.ok": True, CAUSE: False}
+        super().__init__(field_points(site), self.inputs, self._light)
+        self.on_write = self._written
+        self.readers = {name: LineReader(folder / f"reader-{name}") for name in site.file.readers}
+        self.first_read_at: float | None = None
+        self._edge_at = math.inf
+        self._reads_since_edge = 0
+        self._answered: asyncio.Future[float] | None = None
+        first = datetime.fromtimestamp(time.time() + FIRST_S, site.zone)
+        write_timetable(folder / "timetable.csv", first.hour * 3600 + first.minute * 60)
+        (folder / "keys.csv").write_text(f"key,run\n{KEY},1\n")
+
+    async def __aenter__(self) -> Self:
+        for reader in self.readers.values():
+            reader.plug()
+        return await super().__aenter__()
+
+    async def __aexit__(self, *_: object) -> None:
+        for reader in self.readers.values():
+            reader.unplug()
+        await self.close()
+
+    def deployment(self, scan_s: float = 0.01) -> dict[str, object]:
+        return {
+            "file": self.site_file,
+            "modbus": f"{self.host}:{self.port}",
+            "readers": {name: reader.path for name, reader in self.readers.items()},
+            "timetable": self.folder / "timetable.csv",
+            "keys": self.folder / "keys.csv",
+            "scan_s": scan_s,
+        }
+
+    async def open(self, state_dir: Path) -> None:
+        """Until the daemon is signalling in automatic mode, and counting down to a departure."""
+        await until(lambda: self.outputs["A.stop"], f"{self.name}'s signals to light", 120)
+        await confirm_clear(self.site, self.name, state_dir)
+        self.readers["B"].touch("scheduled", KEY)
+        await until(lambda: self.outputs["led.B.scheduled"], f"{self.name} to take the key")
+
+    async def edge(self, after_s: float) -> tuple[float, int]:
+        """The time until the output's write arrived, and the reads between that saw the edge."""
+        self._answered = asyncio.get_running_loop().create_future()
+        self._edge_at = at = monotonic() + after_s
+        self._reads_since_edge = 0
+        async with asyncio.timeout(after_s + 10):
+            return await self._answered - at, self._reads_since_edge
+
+    def handle(self, transport: asyncio.Transport, frame: bytes) -> None:
+        # No timer makes the change: it would fire when a request woke the loop, in step with the
+        # scan. An input is only seen by a request, so it is enough that each sees what is due.
+        now = monotonic()
+        if frame[7] in _READS:
+            if now >= self._edge_at:
+                self._edge_at, diverging = math.inf, not self.inputs[CAUSE]
+                self.inputs |= {CAUSE: diverging, "V1.straight": not diverging}
+            self._reads_since_edge += self._edge_at == math.inf
+            self.first_read_at = self.first_read_at or now
+        super().handle(transport, frame)
+
+    def _written(self, at: float, outputs: dict[str, bool]) -> None:
+        waiting = self._answered and not self._answered.done() and self._edge_at == math.inf
+        if waiting and outputs.get(EFFECT) == self.inputs[CAUSE]:
+            self._answered.set_result(at)
+
+    def _light(self, changes: dict[str, bool]) -> None:
+        self.inputs |= {f"{name}.lit": on for name, on in changes.items()}
+
+
+async def confirm_clear(site: Site, name: str, state_dir: Path) -> None:
+    for section in site.counted:
+        request = {"command": f"confirm {section} clear", "site": name}
+        for _ in range(120):
+            try:
+                answer = await asyncio.to_thread(ask, state_dir, request)
+            except NoDaemon as error:
+                answer = {"exit": 1, "error": str(error)}
+            if not answer["exit"]:
+                break
+            await asyncio.sleep(0.25)
+        else:
+            raise SystemExit(f"{name}: {answer['error']}")

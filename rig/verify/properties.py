@@ -1,5 +1,6 @@
 """What must never happen. All of it is judged on the geometry, and none on the route table."""
 
+from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -64,7 +65,9 @@ def wrong_switch(track: Track, world: World, joint: Joint) -> str | None:
 
 def judge(track: Track, before: World, world: World, effect: Effect) -> Breach | None:
     """After the interlocking has answered an event, and the switches have begun to follow."""
-    for switch, _ in effect.throwing:
+    for switch, position in effect.throwing:
+        if track.lie(before, switch) == position:  # it has lost its detection, and nothing moves
+            continue
         if any(switch in stance.switches for stance in track.standing(world)):
             return Breach("switch", f"{switch} is thrown under a tram")
         for proceed in effect.before:
@@ -74,6 +77,8 @@ def judge(track: Track, before: World, world: World, effect: Effect) -> Breach |
                 text = f"{proceed.signal} shows {proceed.aspect} over {switch}, which is not locked"
                 return Breach("proceed", text, (proceed,))
     shown = [proceed for proceed in effect.shown if proceed.signal not in world.unanswered]
+    overrun = [overrun.proceed for overrun in world.overruns]
+    world = World(world.trams, world.lies)  # all that matters from here on, and often seen before
     for proceed in shown:
         if found := _obstructed(track, world, proceed):
             text = f"{proceed.signal} shows {proceed.aspect} {found[0]}"
@@ -83,7 +88,6 @@ def judge(track: Track, before: World, world: World, effect: Effect) -> Breach |
         if section := _shared(track, world, one, other):
             text = f"{one.signal} and {other.signal} both admit a tram to {section}"
             return Breach("proceed", text, (one, other))
-    overrun = [overrun.proceed for overrun in world.overruns]
     for proceed in overrun:
         tram = f"a tram that cannot stop at {proceed.signal}"
         if proceed.routed and proceed.signal not in effect.locked:
@@ -97,11 +101,13 @@ def judge(track: Track, before: World, world: World, effect: Effect) -> Breach |
     return Breach("logic", effect.trouble) if effect.trouble else None
 
 
+@lru_cache(maxsize=1 << 17)
 def _sections(track: Track, world: World, proceed: Proceed) -> list[str]:
     pieces = (piece for _, piece in track.behind(world, proceed.signal))
     return list(dict.fromkeys(piece.section for piece in pieces if piece.section))
 
 
+@lru_cache(maxsize=1 << 17)
 def _obstructed(track: Track, world: World, proceed: Proceed) -> tuple[str, str | None] | None:
     for joint, _ in track.behind(world, proceed.signal):
         if wrong := wrong_switch(track, world, joint):

@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint lock
+.PHONY: demo test lint lock verify
 
 demo: .venv/.run
 	$(BIN)/terminus demo $(SITE)
@@ -15,6 +15,9 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+verify: .venv/.run
+	for site in config/sites/*.yaml; do $(BIN)/terminus verify $$site || exit 1; done
 
 lock: .venv/.dev
 	{ head -n 1 constraints.txt; $(BIN)/pip freeze --exclude-editable; } > constraints.new

@@ -1,4 +1,4 @@
-"""Every shipped terminus, with two trams and every single failure."""
+"""Every shipped terminus. Two trams together with failures take too long here: `make verify`."""
 
 import pytest
 
@@ -7,11 +7,22 @@ from rig.verify.bounds import Bounds
 from rig.verify.run import verify
 from rig.verify.world import failures
 
+SITES = ["deak", "fehervari", "mester", "savoya"]
 
-@pytest.mark.parametrize("name", ["deak", "fehervari", "mester", "savoya"])
-def test_terminus_is_safe(name):
-    site = load_site(name)
-    report = verify(site, Bounds())
+
+def searches(site, bounds):
+    report = verify(site, bounds)
     assert [violation.story for violation in report.violations] == []
     assert report.complete
-    assert len(report.passes) == 2 + len(failures(site))
+    return len(report.passes)
+
+
+@pytest.mark.parametrize("name", SITES)
+def test_two_trams(name):
+    assert searches(load_site(name), Bounds(trams=2, failures=False)) == 2
+
+
+@pytest.mark.parametrize("name", SITES)
+def test_every_failure(name):
+    site = load_site(name)
+    assert searches(site, Bounds(trams=1)) == 2 + len(failures(site))

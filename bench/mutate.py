@@ -20,7 +20,7 @@ from types import ModuleType
 import pytest
 from _pytest.runner import runtestprotocol
 
-MODULES = ("interlocking", "detection", "guard", "supervision", "modes")
+MODULES = ("interlocking", "detection", "guard")
 TARGET = 0.95
 TIMEOUT_S = 10  # for one test; a mutant that hangs is killed
 

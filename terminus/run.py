@@ -1,5 +1,6 @@
 """`terminus run`."""
 
+import importlib
 import os
 import signal
 import sys
@@ -55,13 +56,14 @@ def run(
     early: set[int] = set()  # signals that come before the event loop can take them
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(number, lambda number, _: early.add(number))
-    import asyncio
     import gc
 
     gc.disable()  # starting up makes much that lasts and little that does not
+    _import_without("structlog", "rich")  # a tenth of the start, for colours that no log here has
 
     from controller.daemon.logs import queued_logs
     from controller.daemon.plan import make_plan
+    from controller.daemon.timers import punctual_loop
 
     plan = make_plan(
         sites or [],
@@ -76,9 +78,18 @@ def run(
     )
     sys.setswitchinterval(_SWITCH_S)
     with queued_logs():
-        asyncio.new_event_loop().run_until_complete(_serve(plan, early))
+        punctual_loop().run_until_complete(_serve(plan, early))
     # Everything is closed. A thread that is stuck on a dead disk or name server is not waited for.
     os._exit(0)
+
+
+def _import_without(module: str, optional: str) -> None:
+    if optional not in sys.modules:
+        sys.modules[optional] = None  # type: ignore[assignment]
+        try:
+            importlib.import_module(module)
+        finally:
+            del sys.modules[optional]
 
 
 async def _serve(plan: "Plan", early: set[int]) -> None:

@@ -2,13 +2,14 @@
 
 import argparse
 import asyncio
+import compileall
 import os
 import platform
 import tempfile
 from pathlib import Path
 
 from bench import cost, days, endurance, fleet, reaction
-from bench.harness import Run
+from bench.harness import ROOT, Run
 
 PARTS = {
     "reaction": reaction.reaction,
@@ -39,6 +40,8 @@ def main() -> int:
         f"{os.cpu_count()} cores, Linux {platform.release()}, "
         f"Python {platform.python_version()}, nice {os.nice(0)}"
     )
+    for package in ("controller", "drivers", "rig", "terminus"):
+        compileall.compile_dir(ROOT / package, quiet=1)  # as installing does
     missed: list[str] = []
     for name in options.parts or [name for name in PARTS if name not in LONG]:
         print(f"\n{name}: load average {os.getloadavg()[0]:.2f}", flush=True)

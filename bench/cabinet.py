@@ -14,7 +14,7 @@ import time
 from datetime import datetime
 from pathlib import Path
 from time import monotonic
-from typing import Self
+from typing import NamedTuple, Self
 
 from bench.harness import until
 from controller.daemon.client import NoDaemon, ask
@@ -31,6 +31,12 @@ DEPARTURES = 356  # a real weekday's
 HEADWAY_S = 180
 FIRST_S = 1500  # the registered tram counts down all through a measurement
 _READS = (1, 2, 3, 4)
+
+
+class Answer(NamedTuple):
+    since_edge_s: float  # until the output's write arrived
+    since_read_s: float  # the same, from the first read that saw the edge
+    reads: int  # that saw the edge before then
 
 
 def copy_of_deak(folder: Path, name: str) -> Path:
@@ -67,6 +73,7 @@ class Cabinet(TcpServer):
         self.first_read_at: float | None = None
         self._edge_at = math.inf
         self._reads_since_edge = 0
+        self._seen_at = 0.0
         self._answered: asyncio.Future[float] | None = None
         first = datetime.fromtimestamp(time.time() + FIRST_S, site.zone)
         write_timetable(folder / "timetable.csv", first.hour * 3600 + first.minute * 60)
@@ -99,13 +106,13 @@ class Cabinet(TcpServer):
         self.readers["B"].touch("scheduled", KEY)
         await until(lambda: self.outputs["led.B.scheduled"], f"{self.name} to take the key")
 
-    async def edge(self, after_s: float) -> tuple[float, int]:
-        """The time until the output's write arrived, and the reads between that saw the edge."""
+    async def edge(self, after_s: float) -> Answer:
         self._answered = asyncio.get_running_loop().create_future()
         self._edge_at = at = monotonic() + after_s
         self._reads_since_edge = 0
         async with asyncio.timeout(after_s + 10):
-            return await self._answered - at, self._reads_since_edge
+            written_at = await self._answered
+        return Answer(written_at - at, written_at - self._seen_at, self._reads_since_edge)
 
     def handle(self, transport: asyncio.Transport, frame: bytes) -> None:
         # No timer makes the change: it would fire when a request woke the loop, in step with the
@@ -113,7 +120,7 @@ class Cabinet(TcpServer):
         now = monotonic()
         if frame[7] in _READS:
             if now >= self._edge_at:
-                self._edge_at, diverging = math.inf, not self.inputs[CAUSE]
+                self._edge_at, self._seen_at, diverging = math.inf, now, not self.inputs[CAUSE]
                 self.inputs |= {CAUSE: diverging, "V1.straight": not diverging}
             self._reads_since_edge += self._edge_at == math.inf
             self.first_read_at = self.first_read_at or now

@@ -14,6 +14,7 @@ from bench.cabinet import CAUSE, EFFECT, Cabinet
 from bench.harness import Run, percentile, until
 from bench.plot import write_plot
 from controller.daemon.folder import journal_path
+from controller.site.wiring import field_points
 from tests.support.mosquitto import debian_program, free_port
 
 EDGES = 1500
@@ -30,15 +31,17 @@ class Series:
     name: str
     scan_s: float
     times_ms: list[float] = field(default_factory=list)
+    work_ms: list[float] = field(default_factory=list)  # the part from the read to the write
     later_scans: int = 0  # edges that were not answered in the scan that read them
 
     async def take(self, cabinet: Cabinet, edges: int) -> None:
         chance = random.Random(len(self.times_ms))
         for _ in range(edges):
             # Uniform over whole scans, which is a uniform phase.
-            taken_s, reads = await cabinet.edge(PAUSE_S + chance.uniform(0, 0.02))
-            self.times_ms.append(taken_s * 1000)
-            self.later_scans += reads > 1
+            answer = await cabinet.edge(PAUSE_S + chance.uniform(0, 0.02))
+            self.times_ms.append(answer.since_edge_s * 1000)
+            self.work_ms.append(answer.since_read_s * 1000)
+            self.later_scans += answer.reads > 1
 
     def ratio(self, other: "Series", percent: float) -> float:
         return percentile(self.times_ms, percent) / percentile(other.times_ms, percent)
@@ -49,7 +52,8 @@ class Series:
             for name, percent in (("median", 50), ("p95", 95), ("p99", 99), ("max", 100))
         )
         scan = f"{self.scan_s * 1000:g} ms scan"
-        print(f"  {self.name}, {scan}, {len(self.times_ms)} edges: {figures} ms", flush=True)
+        print(f"  {self.name}, {scan}, {len(self.times_ms)} edges: {figures} ms")
+        print(f"    of which from read to write: median {percentile(self.work_ms, 50):.2f} ms")
 
 
 async def reaction(run: Run) -> None:
@@ -78,10 +82,9 @@ async def reaction(run: Run) -> None:
 
 async def _bare(run: Run, series: Series, edges: int) -> None:
     async with Cabinet(run.new_folder()) as cabinet:
-        wiring = cabinet.site.file.wiring
-        arguments = (cabinet.port, wiring.inputs[CAUSE], wiring.outputs[EFFECT], series.scan_s)
-        addresses = [getattr(each, "address", each) for each in arguments]
-        with harness.process(sys.executable, "-m", "bench.bare", *addresses):
+        address = {point.name: point.address for point in field_points(cabinet.site)}
+        arguments = (cabinet.port, address[CAUSE], address[EFFECT], series.scan_s)
+        with harness.process(sys.executable, "-m", "bench.bare", *arguments):
             await until(lambda: cabinet.first_read_at, "the bare loop")
             await asyncio.sleep(0.5)
             await series.take(cabinet, edges)

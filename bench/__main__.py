@@ -5,11 +5,12 @@ import asyncio
 import compileall
 import os
 import platform
+import signal
 import tempfile
 from pathlib import Path
 
 from bench import cost, days, endurance, fleet, reaction
-from bench.harness import ROOT, Run
+from bench.harness import ROOT, Run, Spoilt
 
 PARTS = {
     "reaction": reaction.reaction,
@@ -42,12 +43,17 @@ def main() -> int:
     )
     for package in ("controller", "drivers", "rig", "terminus"):
         compileall.compile_dir(ROOT / package, quiet=1)  # as installing does
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that no child is left running
     missed: list[str] = []
     for name in options.parts or [name for name in PARTS if name not in LONG]:
         print(f"\n{name}: load average {os.getloadavg()[0]:.2f}", flush=True)
         with tempfile.TemporaryDirectory(prefix="terminus-bench-") as folder:
             run = Run(Path(folder), options.share, options.timetable, options.plot, missed)
-            asyncio.run(PARTS[name](run))
+            try:
+                asyncio.run(PARTS[name](run))
+            except Spoilt as error:
+                print(f"  not measured: {error}")
+                missed.append(f"{name}, which was not measured")
     print("\nMissed: " + "; ".join(missed) if missed else "\nEvery target was met.")
     if options.share < 1:
         print("This was a trial, too short to count.")

@@ -16,13 +16,14 @@ from pathlib import Path
 from time import monotonic
 from typing import NamedTuple, Self
 
-from bench.harness import until
+from bench.harness import Spoilt, until
 from controller.daemon.client import NoDaemon, ask
 from controller.site.load import load_site, shipped_sites
 from controller.site.site import Site
 from controller.site.wiring import field_points
 from drivers.ibutton import from_serial
 from rig.wire.modbus import TcpServer
+from rig.wire.module import Fault
 from rig.wire.readers import LineReader
 
 CAUSE, EFFECT = "V1.diverging", "V1.to_straight"
@@ -70,10 +71,10 @@ class Cabinet(TcpServer):
         super().__init__(field_points(site), self.inputs, self._light)
         self.on_write = self._written
         self.readers = {name: LineReader(folder / f"reader-{name}") for name in site.file.readers}
-        self.first_read_at: float | None = None
         self._edge_at = math.inf
         self._reads_since_edge = 0
         self._seen_at = 0.0
+        self._replies: dict[bytes, bytes | None] = {}
         self._answered: asyncio.Future[float] | None = None
         first = datetime.fromtimestamp(time.time() + FIRST_S, site.zone)
         write_timetable(folder / "timetable.csv", first.hour * 3600 + first.minute * 60)
@@ -101,17 +102,27 @@ class Cabinet(TcpServer):
 
     async def open(self, state_dir: Path) -> None:
         """Until the daemon is signalling in automatic mode, and counting down to a departure."""
-        await until(lambda: self.outputs["A.stop"], f"{self.name}'s signals to light", 120)
+        await self.register(state_dir)
+        await self.counting()
+
+    async def scanned(self) -> None:
+        await until(lambda: self._replies, f"a read of {self.name}'s inputs")
+
+    async def register(self, state_dir: Path) -> None:
+        await until(lambda: self.outputs["A.stop"], f"{self.name}'s signals to light")
         await confirm_clear(self.site, self.name, state_dir)
         self.readers["B"].touch("scheduled", KEY)
+
+    async def counting(self) -> None:
         await until(lambda: self.outputs["led.B.scheduled"], f"{self.name} to take the key")
 
     async def edge(self, after_s: float) -> Answer:
         self._answered = asyncio.get_running_loop().create_future()
         self._edge_at = at = monotonic() + after_s
         self._reads_since_edge = 0
-        async with asyncio.timeout(after_s + 10):
-            written_at = await self._answered
+        if not (await asyncio.wait([self._answered], timeout=after_s + 10))[0]:
+            raise Spoilt(f"{self.name} did not answer an edge")
+        written_at = self._answered.result()
         return Answer(written_at - at, written_at - self._seen_at, self._reads_since_edge)
 
     def handle(self, transport: asyncio.Transport, frame: bytes) -> None:
@@ -121,9 +132,8 @@ class Cabinet(TcpServer):
         if frame[7] in _READS:
             if now >= self._edge_at:
                 self._edge_at, self._seen_at, diverging = math.inf, now, not self.inputs[CAUSE]
-                self.inputs |= {CAUSE: diverging, "V1.straight": not diverging}
+                self._set({CAUSE: diverging, "V1.straight": not diverging})
             self._reads_since_edge += self._edge_at == math.inf
-            self.first_read_at = self.first_read_at or now
         super().handle(transport, frame)
 
     def _written(self, at: float, outputs: dict[str, bool]) -> None:
@@ -132,7 +142,21 @@ class Cabinet(TcpServer):
             self._answered.set_result(at)
 
     def _light(self, changes: dict[str, bool]) -> None:
-        self.inputs |= {f"{name}.lit": on for name, on in changes.items()}
+        lamps = (name for name in changes if name.split(".")[0] in self.site.lamps)
+        self._set({f"{name}.lit": changes[name] for name in lamps})
+
+    def _set(self, inputs: dict[str, bool]) -> None:
+        if inputs:
+            self.inputs |= inputs
+            self._replies.clear()
+
+    def _serve(self, unit: int, request: bytes) -> tuple[bytes | None, Fault | None]:
+        """Reads are answered from memory while nothing changes, so that one process can be many."""
+        if request[0] not in _READS:
+            return super()._serve(unit, request)
+        if request not in self._replies:
+            self._replies[request] = super()._serve(unit, request)[0]
+        return self._replies[request], None
 
 
 async def confirm_clear(site: Site, name: str, state_dir: Path) -> None:
@@ -147,4 +171,4 @@ async def confirm_clear(site: Site, name: str, state_dir: Path) -> None:
                 break
             await asyncio.sleep(0.25)
         else:
-            raise SystemExit(f"{name}: {answer['error']}")
+            raise Spoilt(f"{name}: {answer['error']}")

@@ -10,7 +10,7 @@ from time import monotonic
 
 from bench import harness
 from bench.cabinet import Cabinet, confirm_clear, copy_of_deak
-from bench.harness import Run, cpu_s, memory_mib, until
+from bench.harness import Run, Spoilt, cpu_s, memory_mib, until
 from controller.daemon.runner import HEALTH_S
 from controller.site.load import load_site
 from rig.live.field import LiveField
@@ -75,7 +75,7 @@ async def _cost(run: Run, count: int, seconds: float) -> tuple[float, float, flo
             since = time.time()
             while len(new := {t: json.loads(p) for at, t, p in heard() if at > since}) < count:
                 if time.time() > since + 3 * HEALTH_S:
-                    raise SystemExit("the daemon publishes no `health`")
+                    raise Spoilt("the daemon publishes no `health`")
                 await asyncio.sleep(0.5)
             return new
 

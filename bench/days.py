@@ -9,7 +9,7 @@ from time import monotonic
 
 from bench import harness
 from bench.cabinet import write_timetable
-from bench.harness import Run, descriptors, memory_mib
+from bench.harness import Run, Spoilt, descriptors, memory_mib
 from controller.daemon.journal.writer import Journal
 from controller.daemon.logs import queued_logs
 from controller.daemon.reporter import Reporter
@@ -48,7 +48,7 @@ async def simulate(run: Run) -> None:
         )
         taken_s = monotonic() - began
         if done.returncode:
-            raise SystemExit(done.stderr)
+            raise Spoilt(done.stderr)
         print(f"  {done.stderr.splitlines()[0]}")
         run.at_most(f"{days} simulated, with the trace", taken_s, DAY_S * days, " s")
 
@@ -96,7 +96,7 @@ async def month(run: Run) -> None:
                 print(f"  day {day + 1}: {figures}, a journal of {size_mib:.1f} MiB", flush=True)
         await journal.close()
     if journal.problem or journal.dropped or simulation.field.hazards:
-        raise SystemExit(f"{journal.problem} {journal.dropped} dropped {simulation.field.hazards}")
+        raise Spoilt(f"{journal.problem} {journal.dropped} dropped {simulation.field.hazards}")
     run.at_least("departures served", served, planned)
     (warm_mib, warm_open), later = samples[WARM_DAYS - 1], samples[WARM_DAYS:]
     grown_mib = max(mib for mib, _ in later) - warm_mib

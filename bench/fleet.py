@@ -13,6 +13,7 @@ import time
 from collections import defaultdict
 from datetime import datetime
 from itertools import pairwise
+from pathlib import Path
 
 from bench import harness
 from bench.cabinet import Cabinet
@@ -20,6 +21,7 @@ from bench.harness import Run, percentile
 
 GROUPS, EACH = 10, 20
 SCAN_S = 0.1
+THRIFTY = {"units": [{"unit": 1, "refresh_s": 1}]}  # the heartbeat is still written
 SECONDS = 30
 CHANGE_S = 10  # on average, between a terminus's changes of state
 # As in dashboards/mosquitto/terminus.conf, without TLS.
@@ -42,17 +44,21 @@ async def fleet(run: Run) -> None:
         heard = stack.enter_context(harness.subscriber(central, "terminus/#"))
         like = Cabinet(run.new_folder()).site
         cabinets = [Cabinet(run.new_folder(), f"deak{n}", like) for n in range(count)]
-        opening = []
+        state_dirs: dict[Cabinet, Path] = {}
         for group in range(GROUPS):
             members = cabinets[group * EACH : (group + 1) * EACH]
             for cabinet in members:
                 await stack.enter_async_context(cabinet)
             bridge = BRIDGE.format(port=central.port, group=group)
             local = stack.enter_context(harness.broker(run, bridge))
-            sites = {cabinet.name: cabinet.deployment(SCAN_S) for cabinet in members}
+            sites = {cabinet.name: cabinet.deployment(SCAN_S) | THRIFTY for cabinet in members}
             daemon = stack.enter_context(harness.daemon(run.new_folder(), sites, mqtt=local.url))
-            opening += [(cabinet, daemon.state_dir) for cabinet in members]
-        await asyncio.gather(*(cabinet.open(state_dir) for cabinet, state_dir in opening))
+            state_dirs |= dict.fromkeys(members, daemon.state_dir)
+            await members[-1].scanned()  # ten starting at once would starve one another
+        for index in range(EACH):  # one of each daemon's at a time
+            await asyncio.gather(*(one.register(state_dirs[one]) for one in cabinets[index::EACH]))
+        for cabinet in cabinets:
+            await cabinet.counting()
         await asyncio.sleep(2)
         began = time.time()
         await asyncio.gather(*(_change(cabinet, began + seconds) for cabinet in cabinets))

@@ -20,6 +20,10 @@ TERMINUS = str(Path(sys.executable).with_name("terminus"))
 ROOT = Path(__file__).parents[1]
 
 
+class Spoilt(Exception):
+    """What was to be measured did not happen. The text says what."""
+
+
 @dataclass
 class Run:
     folder: Path
@@ -52,7 +56,7 @@ async def until(condition: Callable[[], object], what: str, within_s: float = 60
     give_up_at = monotonic() + within_s
     while not condition():
         if monotonic() > give_up_at:
-            raise SystemExit(f"gave up after {within_s:g} s waiting for {what}")
+            raise Spoilt(f"gave up after {within_s:g} s waiting for {what}")
         await asyncio.sleep(0.05)
 
 
@@ -115,7 +119,7 @@ def daemon(
         try:
             yield Daemon(child, state_dir, log)
         except BaseException:
-            print(*log.read_text().splitlines()[-15:], sep="\n", file=sys.stderr)
+            print(*log.read_text().splitlines()[-5:], sep="\n", file=sys.stderr)
             raise
 
 

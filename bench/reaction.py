@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 from bench import harness
 from bench.cabinet import CAUSE, EFFECT, Cabinet
-from bench.harness import Run, percentile, until
+from bench.harness import Run, Spoilt, percentile, until
 from bench.plot import write_plot
 from controller.daemon.folder import journal_path
 from controller.site.wiring import field_points
@@ -85,7 +85,7 @@ async def _bare(run: Run, series: Series, edges: int) -> None:
         address = {point.name: point.address for point in field_points(cabinet.site)}
         arguments = (cabinet.port, address[CAUSE], address[EFFECT], series.scan_s)
         with harness.process(sys.executable, "-m", "bench.bare", *arguments):
-            await until(lambda: cabinet.first_read_at, "the bare loop")
+            await cabinet.scanned()
             await asyncio.sleep(0.5)
             await series.take(cabinet, edges)
 
@@ -105,7 +105,7 @@ async def _daemon(run: Run, series: Series, edges: int) -> None:
             await until(lambda: _journalled(daemon) >= edges, "every edge in the journal", 10)
             published = sum('"switch.V1": "diverging"' in payload for *_, payload in heard())
             if published < edges / 4:
-                raise SystemExit(f"only {published} states were published for {edges} edges")
+                raise Spoilt(f"only {published} states were published for {edges} edges")
 
 
 async def _burdened(run: Run, series: Series, edges: int) -> None:
@@ -135,7 +135,7 @@ async def _burdened(run: Run, series: Series, edges: int) -> None:
             await until(lambda: _count(daemon, "kind = 'event' AND name = 'reloaded'"), "a reload")
             await until(lambda: "MQTT broker" in daemon.log.read_text(), "the broker's alarm")
             if browsers.poll() is not None:
-                raise SystemExit("a browser lost the panel")
+                raise Spoilt("a browser lost the panel")
 
 
 def _journalled(daemon: harness.Daemon) -> int:

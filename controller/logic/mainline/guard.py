@@ -1,0 +1,96 @@
+"""The guard's rules for a main line. Like the guard, it works from the site file and raw inputs."""
+
+from collections.abc import Collection, Mapping
+
+from controller.logic.guard import Claim, Guard, Needs
+from controller.logic.notes import Note
+from controller.site.model import SiteFile
+
+
+class MainLineGuard(Guard):
+    def __init__(self, file: SiteFile, exits: Mapping[str, str]) -> None:
+        """`exits` gives the line or neighbour that each route out of the place leads to."""
+        super().__init__(file)
+        assert file.mainline is not None
+        self.main = file.mainline
+        self.exits = exits
+
+    def objection(
+        self, on: Collection[str], inputs: Mapping[str, bool] | None, claim: Claim
+    ) -> Note | None:
+        usual = set()
+        for output in sorted(on):
+            name, _, rest = output.partition(".")
+            signal = self.file.signals.get(name)
+            why = None
+            if name in self.main.lines or name in self.main.neighbours:
+                why = self._against_wire(name, rest, on, inputs, claim)
+            elif name in self.main.crossings:
+                why = self._against_opening(name, inputs, claim)
+            elif signal and signal.kind == "repeater" and rest == "proceed":
+                why = signal.repeats if f"{signal.repeats}.stop" in on or not claim.working else None
+            elif signal and signal.kind == "indicator":
+                lit_by = {route for route, lamp in self.main.tramway.items() if lamp == name}
+                why = "route" if lit_by.isdisjoint(claim.cleared) else None
+            else:
+                usual.add(output)
+                if output in self.proceed_lamps and inputs is not None:
+                    why = self._against_movement(name, rest, on, inputs, claim)
+            if why:
+                return Note("guard_objects", output, why)
+        return super().objection(usual, inputs, claim)
+
+    def _authority(self, signal: str, aspect: str, claim: Claim) -> Needs | None:
+        needs = super()._authority(signal, "proceed" if aspect == "caution" else aspect, claim)
+        return needs._replace(clear=()) if needs and aspect == "call_on" else needs
+
+    def _against_movement(
+        self, signal: str, aspect: str, on: Collection[str], inputs: Mapping[str, bool], claim: Claim
+    ) -> str | None:
+        needs = self._authority(signal, aspect, claim)
+        must = [
+            point
+            for name, crossing in self.main.crossings.items()
+            if needs and not set(needs.clear).isdisjoint(crossing.sections)
+            for point in (f"{name}.ok", f"{name}.closed")
+            if point in inputs
+        ]
+        for route in claim.cleared:
+            line = self.exits.get(route, "")
+            if self.file.routes[route].signal != signal or line not in self.main.lines:
+                continue
+            keeps = bool(self.main.lines[line].sections)
+            if (f"{line}.out.grant" in on) if keeps else (f"{line}.out.holding" not in on):
+                return line
+            if aspect != "call_on":
+                must += [f"{line}.in.alive", f"{line}.in.{'yielded' if keeps else 'free'}"]
+        return next((point for point in must if not inputs[point]), None)
+
+    def _against_wire(
+        self,
+        end: str,
+        wire: str,
+        on: Collection[str],
+        inputs: Mapping[str, bool] | None,
+        claim: Claim,
+    ) -> str | None:
+        """Nothing may invite a train from where one of ours is signalled to."""
+        if wire in ("out.grant", "out.free", "out.yielded", "out.gives"):
+            for route in (*claim.cleared, *claim.held):
+                if self.exits.get(route) == end and (wire != "out.gives" or route in claim.cleared):
+                    return route
+        if wire == "out.yielded" and f"{end}.out.holding" in on:
+            return f"{end}.out.holding"
+        if wire == "out.free":
+            last = self.main.lines[end].sections[-1]
+            return None if inputs and inputs[f"{last}.clear"] else last
+        return None
+
+    def _against_opening(
+        self, crossing: str, inputs: Mapping[str, bool] | None, claim: Claim
+    ) -> str | None:
+        sections = self.main.crossings[crossing].sections
+        for route in (*claim.cleared, *claim.held):
+            if not set(self.file.routes[route].sections).isdisjoint(sections):
+                return route
+        return next((s for s in sections if not (inputs and inputs[f"{s}.clear"])), None)

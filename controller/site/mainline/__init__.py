@@ -1,0 +1,1 @@
+"""What a place on a main line adds to a site file."""

@@ -1,0 +1,42 @@
+"""What a main-line file leaves to be worked out from its tracks: flank protection, block signals."""
+
+from controller.site.layout import Layout
+from controller.site.mistake import Mistake
+from controller.site.model import Resting, SiteFile
+
+
+def expand(file: SiteFile, layout: Layout) -> SiteFile:
+    return _block_signals(_flank_protection(file, layout), layout) if file.mainline else file
+
+
+def _flank_protection(file: SiteFile, layout: Layout) -> SiteFile:
+    """A trap at rest turns anything that runs away into its stub, and not into the route's side."""
+    assert file.mainline is not None
+    routes = dict(file.routes)
+    for trap, protected in file.mainline.traps.items():
+        rests = file.switches[trap].rests
+        if file.switches[trap].kind != "motor" or rests is None:
+            raise Mistake(f"trap {trap} must be a motor switch with `rests`", "mainline", "traps")
+        stub, toward = layout.legs[trap, rests]
+        if stub.joints[-toward].end != "buffer":
+            raise Mistake(f"trap {trap} does not rest toward a buffer", "switches", trap, "rests")
+        for name, route in routes.items():
+            met = {joint.switch for _, joint in layout.run(route.signal, route.switches)}
+            if protected in met and trap not in met:
+                switches = {**route.switches, trap: rests}
+                routes[name] = route.model_copy(update={"switches": switches})
+    return file.model_copy(update={"routes": routes})
+
+
+def _block_signals(file: SiteFile, layout: Layout) -> SiteFile:
+    """A signal between two sections of a line rests at proceed, as far as the direction allows."""
+    assert file.mainline is not None
+    signals = dict(file.signals)
+    for line in file.mainline.lines.values():
+        for name, (before, _) in layout.signals.items():
+            behind = list(dict.fromkeys(p.section for p, _ in layout.run(name, {}) if p.section))
+            if before.section in line.sections and behind and set(behind) <= set(line.sections):
+                into = [n for n, route in file.routes.items() if set(route.sections) & set(behind)]
+                resting = Resting(sections=behind, stopped_by=into)
+                signals[name] = signals[name].model_copy(update={"rests_at_proceed": resting})
+    return file.model_copy(update={"signals": signals})

@@ -11,3 +11,6 @@ class Departure(NamedTuple):
     run: str  # without leading zeros; empty where the timetable has no run numbers
     to: str
     nth: int = 0  # tells apart departures that agree in everything else
+    # For a train on a main line: how long it stands here, or None if it passes; and on which track.
+    dwell_s: int | None = None
+    track: str = ""

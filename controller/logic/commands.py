@@ -4,6 +4,8 @@ from collections.abc import Collection
 
 from controller.files.suggest import suggestion
 from controller.logic import interlocking, modes
+from controller.logic.mainline import commands as mainline
+from controller.logic.mainline.desk import Desk
 from controller.logic.messages import Command
 from controller.logic.notes import Event, Note
 from controller.logic.tables import MANUAL, WORKING
@@ -20,6 +22,8 @@ class BadCommand(ValueError):
 
 def grammar(site: Site) -> dict[str, list[Collection[str]]]:
     """For each command, the choices for each word that follows it."""
+    if site.mainline:
+        return mainline.grammar(site)
     routes, platforms = list(site.routes), list(site.file.platforms)
     return {
         "mode": [WORKING],
@@ -57,7 +61,7 @@ def _choose(word: str, choices: Collection[str], what: str) -> str:
     raise BadCommand(f"'{word}' is not {what} ({', '.join(choices)}){suggestion(word, choices)}")
 
 
-def obey(cycle: Cycle, traffic: Traffic, command: Command) -> Note | None:
+def obey(cycle: Cycle, traffic: Traffic, command: Command, desk: Desk | None) -> Note | None:
     place = len(cycle.events)  # the command is told before what it causes
     refusal: Note | None
     try:
@@ -65,7 +69,8 @@ def obey(cycle: Cycle, traffic: Traffic, command: Command) -> Note | None:
     except BadCommand as error:
         text, refusal = command.text[:LONGEST], Note("bad_command", str(error))
     else:
-        text, refusal = " ".join(words), _carry_out(cycle, traffic, words)
+        text = " ".join(words)
+        refusal = mainline.carry_out(desk, words) if desk else _carry_out(cycle, traffic, words)
     kind = "refused" if refusal else "command"
     cycle.events.insert(place, Event(kind, Note("command", text), refusal, command.by))
     return refusal

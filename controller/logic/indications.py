@@ -81,7 +81,7 @@ def _latch_over(cycle: Cycle, until: float | None, section: str | None) -> bool:
     return not cycle.working or section is None or cycle.state.sections[section] == CLEAR
 
 
-def raise_alarms(cycle: Cycle, traffic: Traffic) -> None:
+def raise_alarms(cycle: Cycle, traffic: Traffic, others: list[Note]) -> None:
     state = cycle.state
     alarms = [Note("link_lost")] if state.link == LOST else []
     if cycle.fresh:
@@ -91,6 +91,7 @@ def raise_alarms(cycle: Cycle, traffic: Traffic) -> None:
     else:
         kept = ("unknown", "sensor_stuck", "power_off")
         alarms += [alarm for alarm in traffic.alarms if alarm.code in kept]
+    alarms += others
     if traffic.staffed and not cycle.working:
         alarms.append(Note("dark_while_staffed"))
     cycle.events += [Event("alarm_over", note) for note in traffic.alarms if note not in alarms]

@@ -11,11 +11,15 @@ signals, and leaves the aspects in the state.
 Three things keep trams apart. A route is locked only while no conflicting one is (`obstacle`). A
 signal shows proceed only while `_unsafe` and `_unready` find nothing, checked afresh in every scan.
 And a route whose signal has cleared is given up only behind its tram, or after the hold (IL-8).
+
+The calls to `mainline` are for a place on a main line; a terminus makes none of them.
 """
 
 from collections.abc import Mapping
+from itertools import takewhile
 
 from controller.logic import detection, modes, supervision
+from controller.logic.mainline import hooks as mainline
 from controller.logic.notes import Note
 from controller.logic.tables import (
     CLEARED,
@@ -50,6 +54,8 @@ def begin(
         _follow_tails(cycle)
         _prove_road_signals(cycle)
         modes.finish_starting(cycle)
+        if site.mainline:
+            mainline.watch(cycle)
     _withdraw_unsafe(cycle)
     return cycle
 
@@ -90,7 +96,8 @@ def obstacle(cycle: Cycle, route: str, call_on: bool = False) -> Note | None:
         locked = cycle.locked_sections(other)
         if locked and (other in plan.opposed or not set(locked).isdisjoint(plan.sections)):
             return Note("route_held" if cycle.stage(other) == HELD else "conflict", other)
-    return _unsafe(cycle, plan, call_on)
+    unsafe = _unsafe(cycle, plan, call_on)
+    return unsafe or (cycle.site.mainline and mainline.obstacle(cycle, plan, call_on))
 
 
 def set_route(cycle: Cycle, route: str, call_on: bool = False) -> Note | None:
@@ -180,7 +187,9 @@ def _unsafe(cycle: Cycle, plan: RoutePlan, call_on: bool) -> Note | None:
         return Note("stale")
     if call_on and state.mode != MANUAL:
         return Note("manual_only")
-    sections = plan.sections[:-1] if call_on else plan.sections
+    sections = plan.sections
+    if call_on:
+        sections = () if cycle.site.mainline else sections[:-1]  # TT-7, DK-11
     if unclear := cycle.not_clear(sections) or cycle.not_clear(plan.spec.also_clear):
         return unclear
     for name, position in plan.spec.switches.items():
@@ -192,7 +201,7 @@ def _unsafe(cycle: Cycle, plan: RoutePlan, call_on: bool) -> Note | None:
             return Note("wrong_position", name, position)
         if unclear := cycle.not_clear(cycle.site.file.switches[name].protected_by):
             return unclear
-    return None
+    return cycle.site.mainline and mainline.unsafe(cycle, plan, call_on)
 
 
 def _unready(cycle: Cycle, plan: RoutePlan) -> Note | None:
@@ -212,7 +221,7 @@ def _unready(cycle: Cycle, plan: RoutePlan) -> Note | None:
     road = plan.spec.after_road_signal
     if road and road not in state.proved:
         return Note("not_at_stop", road)
-    return None
+    return cycle.site.mainline and mainline.unready(cycle, plan)
 
 
 def _withdraw_unsafe(cycle: Cycle) -> None:
@@ -251,6 +260,8 @@ def _throw(cycle: Cycle, switch: str, position: str) -> Note | None:
         return Note("moving", switch)
     if unclear := cycle.not_clear(site.file.switches[switch].protected_by):
         return unclear
+    if site.mainline and (refusal := mainline.unthrowable(cycle, switch)):
+        return refusal
     for signal, resting in site.resting.items():
         # A signal that rests at proceed has no route to lock its switches for it.
         approach = site.section_before(signal)
@@ -272,7 +283,9 @@ def _follow_fronts(cycle: Cycle) -> None:
     state = cycle.state
     for route in sorted(state.routes):
         sections = cycle.site.routes[route].sections
-        if cycle.stage(route) in (CLEARED, HELD) and sections[0] in cycle.taken:
+        # Behind a falsely occupied first section, the tram first shows in the next one.
+        front = takewhile(lambda section: state.sections[section] == OCCUPIED, sections)
+        if cycle.stage(route) in (CLEARED, HELD) and any(s in cycle.taken for s in front):
             cycle.move_route(route, "enter")
             if cycle.working:  # in the dark, the hold runs its full time (MD-2)
                 cycle.stop(f"hold:{route}")
@@ -342,7 +355,8 @@ def _restless(cycle: Cycle, signal: str) -> Note | None:
     for switch, position in resting.switches.items():
         if switch in state.throwing or state.positions[switch] != position:
             return Note("wrong_position", switch, position)
-    return cycle.not_clear(resting.sections)
+    unclear = cycle.not_clear(resting.sections)
+    return (cycle.site.mainline and mainline.restless(cycle, signal)) or unclear
 
 
 def _show(cycle: Cycle) -> None:
@@ -362,4 +376,6 @@ def _show(cycle: Cycle) -> None:
             cycle.stop(f"overrun:{signal}")
         elif resting.switches and state.aspects.get(signal) == "proceed":
             cycle.start(f"overrun:{signal}", resting.overrun_s)
+    if site.mainline:
+        mainline.show(cycle, aspects)
     state.aspects = aspects

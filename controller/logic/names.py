@@ -1,6 +1,7 @@
 """The flat vocabulary of state names that traces, MQTT, the journal and the panel share."""
 
 from controller.logic.indications import Display
+from controller.logic.mainline import desk
 from controller.logic.step import State
 from controller.logic.vital import LOST, NO_POSITION, NOT_SET, UNKNOWN
 from controller.site.site import Site
@@ -27,7 +28,7 @@ def state_names(site: Site, state: State, on: frozenset[str]) -> dict[str, Value
         names[led] = led in on
     for lamp in site.file.lamps:
         names[f"lamp.{lamp}"] = f"lamp.{lamp}" in on
-    return names
+    return names | desk.state_names(site, vital, state.traffic) if site.mainline else names
 
 
 def display_names(display: Display) -> dict[str, Value]:

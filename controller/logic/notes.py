@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from controller.logic.mainline import notes as mainline
+
 ENGLISH = {
     # Why something is refused, or a signal waits.
     "mode_is": "the mode is {a}",
@@ -68,6 +70,7 @@ ENGLISH = {
     "pressed": "button {a}",
     "sled": "the sled of {a}, to {b}",
     "command": "{a}",
+    **mainline.ENGLISH,
 }
 
 
@@ -82,7 +85,7 @@ class Note(NamedTuple):
 
 
 class Event(NamedTuple):
-    kind: str  # touch, command, refused, route, mode, fault, alarm or alarm_over
+    kind: str  # such as touch, command, refused, route, mode, fault, alarm, alarm_over
     note: Note
     cause: Note | None = None
     by: str = ""  # who gave a command

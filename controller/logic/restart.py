@@ -1,6 +1,7 @@
 """Taking a saved state up again in a new process, whose monotonic clock starts afresh."""
 
 from controller.logic import modes
+from controller.logic.mainline.state import Trains
 from controller.logic.notes import Note
 from controller.logic.step import State
 from controller.logic.tables import WORKING
@@ -36,6 +37,9 @@ def resume(
     if same_site:
         vital.routes, vital.trams = dict(old.routes), dict(old.trams)
         vital.sections = dict(old.sections)
+        vital.blocks = {n: b._replace(heard=False, wants=False) for n, b in old.blocks.items()}
+        vital.line_clear = dict(old.line_clear)
+    vital.restricted = old.restricted
     modes.forget_field(cycle)
     if old.mode in WORKING:
         cycle.move_mode("link_lost")
@@ -69,5 +73,6 @@ def _resume_traffic(site: Site, old: Traffic, shift_s: float, same_site: bool) -
         excluded=old.excluded.intersection(platforms),
         arrow=old.arrow if old.arrow in platforms else None,
         served=old.served,
+        trains=old.trains if same_site or not old.trains else Trains(counters=old.trains.counters),
         asked={route: at + shift_s for route, at in old.asked.items() if route in site.routes},
     )

@@ -12,6 +12,8 @@ from controller.logic import commands, indications, interlocking, modes
 from controller.logic.dispatcher import Dispatcher
 from controller.logic.guard import Claim, Guard
 from controller.logic.keys import Keys
+from controller.logic.mainline.desk import Desk
+from controller.logic.mainline.guard import MainLineGuard
 from controller.logic.messages import Command, Departures, DeskRequest, Message, Staffed, Touch
 from controller.logic.notes import Event, Note
 from controller.logic.tables import AUTOMATIC, CLEARED, HELD, STARTING, WORKING
@@ -69,12 +71,16 @@ def objection(
     routes = after.routes.items()
     cleared = [name for name, progress in routes if progress.stage == CLEARED]
     held = [name for name, progress in routes if progress.stage == HELD]
-    claim = Claim(after.mode in WORKING, after.sections, cleared, held, before.throwing)
+    # TT-7: a throw despite an occupied section is the dispatcher's decision.
+    forced = {name: end for name, end in after.throwing.items() if f"forced:{name}" in after.timers}
+    claim = Claim(after.mode in WORKING, after.sections, cleared, held, before.throwing | forced)
     return _guard(site).objection(on, inputs, claim)
 
 
 @lru_cache(maxsize=64)
 def _guard(site: Site) -> Guard:
+    if site.mainline:
+        return MainLineGuard(site.file, {r: end.name for r, end in site.mainline.end_of.items()})
     return Guard(site.file)
 
 
@@ -83,7 +89,10 @@ def _step(site: Site, state: State, scan: Scan) -> Result:
     cycle = interlocking.begin(site, state.vital, scan.now, scan.inputs, scan.counts)
     keys = Keys(cycle, traffic, scan.wall)
     keys.follow_trams()
-    answers = [_deliver(cycle, traffic, keys, message) for message in scan.messages]
+    desk = Desk(cycle, traffic, scan.wall) if site.mainline else None
+    answers = [_deliver(cycle, traffic, keys, desk, message) for message in scan.messages]
+    if desk:
+        desk.run()
     dispatcher = Dispatcher(cycle, traffic, scan.wall)
     dispatcher.run()
     interlocking.finish(cycle)
@@ -91,26 +100,30 @@ def _step(site: Site, state: State, scan: Scan) -> Result:
         traffic.arrow = None
     on = interlocking.outputs(site, state.vital)
     on |= indications.leds(site, traffic) | indications.lamps(cycle, traffic, dispatcher.pushed)
-    indications.raise_alarms(cycle, traffic)
-    waiting = {**dispatcher.waiting, **interlocking.waiting(cycle)}
+    on |= desk.outputs() if desk else set()
+    indications.raise_alarms(cycle, traffic, desk.alarms() if desk else [])
+    waiting = {**(desk.routing if desk else dispatcher).waiting, **interlocking.waiting(cycle)}
     if state.vital.mode == STARTING and (reason := modes.still_starting(cycle)):
         waiting = dict.fromkeys(site.lamps, reason)
     latches = (until for until in traffic.latched.values() if until is not None)
     deadline = min([dispatcher.deadline(), *state.vital.timers.values(), *latches])
+    deadline = min(deadline, desk.deadline) if desk else deadline
     if state.vital.aspects != aspects or cycle.events:
         # What this step did can start a timer or allow a route, even if no input follows it.
         deadline = min(deadline, scan.now + FOLLOW_UP_S)
     return Result(state, frozenset(on), cycle.events, answers, waiting, deadline)
 
 
-def _deliver(cycle: Cycle, traffic: Traffic, keys: Keys, message: Message) -> Note | None:
+def _deliver(
+    cycle: Cycle, traffic: Traffic, keys: Keys, desk: Desk | None, message: Message
+) -> Note | None:
     match message:
         case Touch():
             return keys.touch(message)
         case DeskRequest():
             return keys.desk(message)
         case Command():
-            return commands.obey(cycle, traffic, message)
+            return commands.obey(cycle, traffic, message, desk)
         case Departures():
             traffic.departures = message.departures
         case Staffed():

@@ -45,7 +45,7 @@ ROUTE_ROWS: list[Row] = [
 ]
 
 
-def _compile(rows: list[Row]) -> dict[tuple[str, str], str]:
+def compile_rows(rows: list[Row]) -> dict[tuple[str, str], str]:
     states = sorted({state for _, sources, to in rows for state in (*sources, to)})
     model = SimpleNamespace()
     machine = Machine(
@@ -66,5 +66,5 @@ def _compile(rows: list[Row]) -> dict[tuple[str, str], str]:
     return table
 
 
-MODES = _compile(MODE_ROWS)
-STAGES = _compile(ROUTE_ROWS)
+MODES = compile_rows(MODE_ROWS)
+STAGES = compile_rows(ROUTE_ROWS)

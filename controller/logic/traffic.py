@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from controller.departure import Departure
+from controller.logic.mainline.state import Trains
 from controller.logic.notes import Note
 
 # Wall-clock times are large floats; a deadline worked out from one can fall just short.
@@ -51,6 +52,7 @@ class Traffic:
     latched: dict[str, float | None] = field(default_factory=dict)  # lamps kept lit, and until when
     staffed: bool = False
     alarms: tuple[Note, ...] = ()
+    trains: Trains | None = None  # on a main line, whose desk copies it before changing it
 
     def copy(self) -> "Traffic":
         values = (getattr(self, name) for name in self.__slots__)

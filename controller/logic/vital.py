@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from controller.logic.mainline.state import Block
 from controller.logic.notes import Event, Note
 from controller.logic.tables import (
     CLEARED,
@@ -21,11 +22,14 @@ from controller.logic.tables import (
     STARTING,
     WORKING,
 )
+from controller.site.mainline.plan import MainLinePlan
 from controller.site.site import Site
 
 CLEAR, OCCUPIED, UNKNOWN = "clear", "occupied", "unknown"
 NO_POSITION = "none"
 UP, STALE, LOST = "up", "stale", "lost"
+# The only faults that darken a whole place on a main line.
+WHOLE_SITE = ("power_failed", "logic_error", "guard_objects")
 
 
 class Progress(NamedTuple):
@@ -66,6 +70,12 @@ class Vital:
     timers: dict[str, float] = field(default_factory=dict)  # name to deadline
     paused: dict[str, float] = field(default_factory=dict)  # name to time left, with no inputs
 
+    # On a main line only.
+    blocks: dict[str, Block] = field(default_factory=dict)
+    line_clear: dict[str, str] = field(default_factory=dict)
+    closing: frozenset[str] = frozenset()  # station crossings that are told to close
+    restricted: frozenset[str] = frozenset()  # signals and lines put to stop, switches locked
+
     @classmethod
     def first(cls, site: Site) -> "Vital":
         return cls(site.file.modes[0], dict.fromkeys(site.file.sections, UNKNOWN))
@@ -94,6 +104,11 @@ class Cycle:
     @property
     def working(self) -> bool:
         return self.state.mode in WORKING
+
+    @property
+    def main(self) -> MainLinePlan:
+        assert self.site.mainline is not None
+        return self.site.mainline
 
     def stage(self, route: str) -> str:
         return self.state.routes.get(route, NOT_SET).stage
@@ -172,5 +187,5 @@ class Cycle:
         if note not in self.state.faults:
             self.state.faults += (note,)
             self.events.append(Event("fault", note))
-        if self.state.mode != FAULT:
+        if self.state.mode != FAULT and (not self.site.mainline or note.code in WHOLE_SITE):
             self.move_mode("fault")

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby, pairwise
 
 from controller.site.layout import LEFT, RIGHT, Layout, Piece
+from controller.site.mainline.checks import check_place
 from controller.site.mistake import Mistake
 from controller.site.model import SiteFile
-from controller.site.site import Site, members
+from controller.site.site import POSITIONS, Site, members
 
 # The leading pantograph is at least this far behind the front of a tram.
 PANTOGRAPH_M = 3.0
@@ -19,15 +20,18 @@ def check_layout(file: SiteFile, layout: Layout) -> None:
         if name not in laid:
             raise Mistake(f"section {name} is on no track", "sections", name)
     for name, signal in file.signals.items():
-        if (signal.kind == "road") == (name in layout.signals):
-            cause = "is a road signal, on a track" if signal.kind == "road" else "is on no track"
+        beside = signal.kind in ("road", "repeater", "indicator")  # no tram stops at these
+        if beside == (name in layout.signals):
+            cause = f"is of kind {signal.kind}, so not on a track" if beside else "is on no track"
             raise Mistake(f"signal {name} {cause}", "signals", name)
     for name in file.sensors:
         if name not in layout.sensors:
             raise Mistake(f"sensor {name} is on no track", "sensors", name)
     for name, route in file.routes.items():
         if route.signal not in layout.signals:
-            raise Mistake(f"{name} starts at a road signal", "routes", name, "signal")
+            raise Mistake(
+                f"{name} starts at a signal that is on no track", "routes", name, "signal"
+            )
     if not layout.entrances:
         raise Mistake("no track has an `in` end, so no tram can arrive", "tracks")
     remaining = set(layout.pieces)
@@ -47,6 +51,7 @@ def check_site(site: Site) -> None:
     _check_platforms(site)
     _check_automatic(site)
     _check_buttons(site)
+    check_place(site)
 
 
 def _check_times(site: Site) -> None:
@@ -116,7 +121,7 @@ def _check_run(
     if met != list(sections):
         cause = f"{name} does not join up: from {signal} the track runs over {', '.join(met)}"
         raise Mistake(f"{cause}, not {', '.join(sections)}", *at, "sections")
-    if run[-1][1].end == "in":
+    if run[-1][1].end == "in" and not run[-1][1].link:
         raise Mistake(f"{name} leads out against arriving trams", *at, "sections")
 
 
@@ -129,7 +134,7 @@ def _check_routes(site: Site) -> None:
             if aspect not in signal.aspects:
                 raise Mistake(f"signal {plan.signal} has no aspect '{aspect}'", *at, "aspect")
         facing = [lie for s, lie in route.switches.items() if len(site.contacts[s]) == 2]
-        if route.aspect != "proceed" and (route.aspect == "diverging") != ("diverging" in facing):
+        if route.aspect in POSITIONS and (route.aspect == "diverging") != ("diverging" in facing):
             raise Mistake(f"{name} shows {route.aspect}, but its switches do not lie so", *at)
         if route.call_on and len(plan.sections) < 2:
             raise Mistake(f"{name}: a call-on needs a section before the occupied one", *at)
@@ -144,7 +149,7 @@ def _check_routes(site: Site) -> None:
             used = any(route.after_road_signal == name for route in site.file.routes.values())
         else:
             used = name in site.resting or any(p.signal == name for p in site.routes.values())
-        if not used:
+        if not used and signal.kind in ("tram", "road", "junction"):
             raise Mistake(f"no route uses signal {name}", "signals", name)
 
 
@@ -235,7 +240,7 @@ def _check_platforms(site: Site) -> None:
 
 def _check_automatic(site: Site) -> None:
     automatic = site.file.automatic
-    if ("automatic" in site.file.modes) != bool(automatic):
+    if ("automatic" in site.file.modes) != bool(automatic) and not site.mainline:
         raise Mistake("mode `automatic` and the `automatic` table go together", "modes")
     if not automatic:
         return

@@ -27,6 +27,7 @@ class Joint:
     sensors: list[str] = field(default_factory=list)
     turn: bool = False  # the tram stops here and goes back
     end: str | None = None  # one of ENDS
+    link: str | None = None  # the line or neighbour at an `in` end; trains leave by it too
     switch: str | None = None
     leg: str | None = None  # by which the tram meets the switch
     onward: dict[str, "Piece"] = field(default_factory=dict)  # by position at a tip, else by ""
@@ -51,6 +52,7 @@ class Layout:
         self.sensors: dict[str, Piece] = {}  # the piece on its left
         self.legs: dict[tuple[str, str], tuple[Piece, int]] = {}  # the piece, and the way to it
         self.entrances: list[tuple[Piece, int]] = []  # the first piece, and the way in
+        self.links: dict[str, tuple[Piece, int]] = {}  # the entrances that have a name
         self._file = file
         for index, parts in enumerate(file.tracks):
             self._lay(index, parts)
@@ -160,6 +162,12 @@ class Layout:
             joint.end = part
             if part == "in":
                 self.entrances.append((piece, -heading))
+        elif (main := self._file.mainline) and part in (*main.lines, *main.neighbours):
+            if part in self.links:
+                raise Mistake(f"two tracks end at {part}", "tracks", track, place)
+            joint.end, joint.link = "in", part
+            self.links[part] = (piece, -heading)
+            self.entrances.append((piece, -heading))
         elif switch in self._file.switches and leg in LEGS:
             if (switch, leg) in self.legs:
                 raise Mistake(f"two tracks end at {part}", "tracks", track, place)

@@ -8,6 +8,7 @@ from controller.files.text import read_text
 from controller.files.yaml_file import LIMIT_BYTES, parse_yaml
 from controller.site.checks import check_layout, check_site
 from controller.site.layout import Layout
+from controller.site.mainline.expand import expand
 from controller.site.mistake import Mistake
 from controller.site.model import SiteFile
 from controller.site.names import check_names
@@ -38,8 +39,9 @@ def parse_site(text: str, path: Path | str = "site") -> Site:
     file = document.validate(SiteFile)
     try:
         check_names(file)
-        check_layout(file, Layout(file))
-        site = Site(file, text)
+        layout = Layout(file)
+        check_layout(file, layout)
+        site = Site(expand(file, layout), text)
         check_site(site)
         field_points(site)
     except Mistake as mistake:

@@ -3,12 +3,14 @@
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, Field
 
-Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,23}$")]
-RouteName = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]{0,47}$")]
+from controller.site.mainline.model import MainLine
+from controller.site.part import Name, RouteName
+from controller.site.part import Part as Part
+
 Position = Literal["straight", "diverging"]
-Aspect = Literal["proceed", "straight", "diverging"]
+Aspect = Literal["proceed", "straight", "diverging", "two_yellows"]
 Socket = Literal["scheduled", "immediate", "cancel", "exclude", "to_platform"]
 Hours = Annotated[str, Field(pattern=r"^([01]\d|2[0-4]):[0-5]\d-([01]\d|2[0-4]):[0-5]\d$")]
 
@@ -19,16 +21,6 @@ def _known_zone(name: str) -> str:
     except (KeyError, ValueError, OSError):
         raise ValueError(f"'{name}' is not a time zone, such as Europe/Budapest") from None
     return name
-
-
-class Part(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid",
-        frozen=True,
-        allow_inf_nan=False,
-        use_attribute_docstrings=True,
-        defer_build=True,
-    )
 
 
 class Times(Part):
@@ -115,10 +107,13 @@ class Resting(Part):
 
 
 class Signal(Part):
-    kind: Literal["tram", "road", "junction"] = "tram"
+    kind: Literal["tram", "road", "junction", "repeater", "indicator", "fixed"] = "tram"
     """`tram`: ours. `road`: stops road traffic, and is otherwise dark. `junction`: the road
-    junction's own signal, which we can only ask for with a lamp output."""
-    aspects: list[Literal["proceed", "straight", "diverging", "call_on"]] = ["proceed"]
+    junction's own signal, which we can only ask for with a lamp output. On a main line also
+    `repeater`, `indicator` (the T beside a signal) and `fixed` (always at stop)."""
+    repeats: Name | None = None
+    """The signal that a repeater follows."""
+    aspects: list[Literal[Aspect, "caution", "call_on"]] = ["proceed"]
     """What a tram signal can show besides stop. Each has a lamp and a proving input."""
     rests_at_proceed: Resting | None = None
     """It shows proceed with no route, while these conditions hold."""
@@ -279,5 +274,7 @@ class SiteFile(Part):
     lamps: dict[Name, Lamp] = {}
     staffed: Staffed | None = None
     """MS-10: being dark in these hours is an alarm."""
+    mainline: MainLine | None = None
+    """Makes the site a place on a main line."""
     wiring: Wiring | None = None
     """Without it, the points are numbered in order on unit 1."""

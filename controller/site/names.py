@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 
 from controller.files.suggest import suggestion
 from controller.site.layout import ENDS, LINE
+from controller.site.mainline import checks as mainline
 from controller.site.mistake import Mistake
 from controller.site.model import SiteFile
 from controller.site.site import members, parse_move
@@ -77,6 +78,7 @@ def check_names(file: SiteFile) -> None:
         need("route", lamp.requested, "lamps", name, "requested")
         need("button", lamp.button, "lamps", name, "button")
         need("section", lamp.until_clear, "lamps", name, "until_clear")
+    mainline.check_names(file, need)
 
 
 def _check_unique(file: SiteFile) -> None:

@@ -5,10 +5,17 @@ from dataclasses import dataclass
 from zoneinfo import ZoneInfo
 
 from controller.site.layout import LINE, Layout
+from controller.site.mainline.plan import MainLinePlan
 from controller.site.mistake import Mistake
 from controller.site.model import Resting, Route, SiteFile
 
 POSITIONS = ("straight", "diverging")
+FIXED_LAMPS = {
+    "road": ("stop",),
+    "fixed": ("stop",),
+    "repeater": ("stop", "proceed"),
+    "indicator": ("on",),
+}
 
 
 @dataclass(frozen=True)
@@ -70,7 +77,7 @@ class Site:
         self.motors = tuple(name for name, switch in switches.items() if switch.kind == "motor")
         self.switch_sections = {name: self.layout.sections_at(name) for name in switches}
         self.lamps = {
-            name: ("stop",) if signal.kind == "road" else ("stop", *signal.aspects)
+            name: FIXED_LAMPS.get(signal.kind) or ("stop", *signal.aspects)
             for name, signal in signals.items()
             if signal.kind != "junction"
         }
@@ -83,12 +90,14 @@ class Site:
             [f"led.{n}.{s}" for n, r in file.readers.items() for s in r.sockets if s != "cancel"]
             + [f"led.{name}" for name, button in file.buttons.items() if button.led]
         )
+        self.mainline = MainLinePlan(file, self.layout) if file.mainline else None
         self.inputs = self._inputs()
         self.outputs = (
             *(f"{signal}.{lamp}" for signal, lamps in self.lamps.items() for lamp in lamps),
             *(f"{switch}.to_{position}" for switch in self.motors for position in POSITIONS),
             *self.leds,
             *(f"lamp.{name}" for name in file.lamps),
+            *(self.mainline.points("out") if self.mainline else ()),
             "heartbeat",
         )
 
@@ -114,6 +123,7 @@ class Site:
             *(f"{button}.pressed" for button in self.file.buttons),
             "power.ok",
             *(f"{signal}.{lamp}.lit" for signal, lamps in self.lamps.items() for lamp in lamps),
+            *(self.mainline.points("in") if self.mainline else ()),
         )
 
     def _sensed(self, moves: tuple[Move, ...]) -> tuple[str, ...]:
@@ -180,6 +190,7 @@ class Site:
                 barred = bool(own) and all(other in conflicts for other in own)
                 allowed: set[str] = {route.aspect for n, route in own.items() if n not in conflicts}
                 shut = set(lamps[1:]) if barred else {str(r.aspect) for r in own.values()} - allowed
+            shut |= {"caution"} if "proceed" in shut else set()
             at_stop += [signal] if barred else []
             unlit += [f"{signal}.{lamp}" for lamp in lamps if lamp in shut]
         return tuple(at_stop), tuple(unlit)

@@ -22,7 +22,9 @@ MEET_S = 120  # two calls this close together count as a meet
 EXPECTED, CAME, LEFT = "expected", "came", "left"
 
 
-def announce(cycle: Cycle, describer: Describer, calls: tuple[Departure, ...], wall: float) -> float:
+def announce(
+    cycle: Cycle, describer: Describer, calls: tuple[Departure, ...], wall: float
+) -> float:
     """Returns when the next one may be due, on the monotonic clock."""
     trains = describer.trains
     _follow(cycle, describer, calls, wall)
@@ -58,7 +60,9 @@ def _script(
     """What is to be said of a call: a name to say it once by, when, and the words."""
 
     def at(code: str, time: float) -> Note:
-        return Note(code, call.to, f"{datetime.fromtimestamp(time + entered_s, cycle.site.zone):%H:%M}")
+        return Note(
+            code, call.to, f"{datetime.fromtimestamp(time + entered_s, cycle.site.zone):%H:%M}"
+        )
 
     if stage == EXPECTED:
         code = "will_pass" if call.dwell_s is None else "will_arrive"

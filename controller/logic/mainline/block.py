@@ -178,7 +178,9 @@ def _watch_sequence(cycle: Cycle, end: End) -> None:
             else:
                 explained = not hears(cycle, end, "yielded")
         elif section in cycle.vacated:
-            beyond = set(order[index + 1 : index + 2]) or cycle.site.neighbours[section] - set(order)
+            beyond = set(order[index + 1 : index + 2]) or cycle.site.neighbours[section] - set(
+                order
+            )
             # The far end's first section is not seen from here.
             unseen = outward and section == order[-1]
             explained = unseen or any(sections[other] == OCCUPIED for other in beyond)

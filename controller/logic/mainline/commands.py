@@ -76,7 +76,9 @@ def carry_out(desk: Desk, words: list[str]) -> Note | None:
         case ["execute"]:
             return special.execute(cycle, desk.trains, desk.routing.gate)
         case ["mode", mode]:
-            return (faults.of_place(cycle) if mode == AUTOMATIC else None) or modes.choose(cycle, mode)
+            return (faults.of_place(cycle) if mode == AUTOMATIC else None) or modes.choose(
+                cycle, mode
+            )
         case ["switch-off"]:
             return modes.switch_off(cycle)
         case ["switch-on"]:
@@ -137,4 +139,6 @@ def _give_line_clear(desk: Desk, name: str, number: str) -> Note | None:
     end = desk.cycle.main.ends[name]
     if number not in desk.trains.checked_in:  # TT-3
         return Note("not_checked_in", number)
-    return line_clear.give(desk.cycle, end, number) or desk.describer.describe(end.inward[0], number)
+    return line_clear.give(desk.cycle, end, number) or desk.describer.describe(
+        end.inward[0], number
+    )

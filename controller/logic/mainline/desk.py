@@ -48,7 +48,8 @@ class Desk:
         asking = (
             name
             for name, end in main.neighbours.items()
-            if line_clear.hears(cycle, end, "asks") and line_clear.of(cycle, end) != line_clear.GIVEN
+            if line_clear.hears(cycle, end, "asks")
+            and line_clear.of(cycle, end) != line_clear.GIVEN
         )
         return [
             *(Note("no_neighbour", name) for name in silent if cycle.working),

@@ -28,7 +28,9 @@ class MainLineGuard(Guard):
             elif name in self.main.crossings:
                 why = self._against_opening(name, inputs, claim)
             elif signal and signal.kind == "repeater" and rest == "proceed":
-                why = signal.repeats if f"{signal.repeats}.stop" in on or not claim.working else None
+                why = (
+                    signal.repeats if f"{signal.repeats}.stop" in on or not claim.working else None
+                )
             elif signal and signal.kind == "indicator":
                 lit_by = {route for route, lamp in self.main.tramway.items() if lamp == name}
                 why = "route" if lit_by.isdisjoint(claim.cleared) else None
@@ -45,7 +47,12 @@ class MainLineGuard(Guard):
         return needs._replace(clear=()) if needs and aspect == "call_on" else needs
 
     def _against_movement(
-        self, signal: str, aspect: str, on: Collection[str], inputs: Mapping[str, bool], claim: Claim
+        self,
+        signal: str,
+        aspect: str,
+        on: Collection[str],
+        inputs: Mapping[str, bool],
+        claim: Claim,
     ) -> str | None:
         needs = self._authority(signal, aspect, claim)
         must = [

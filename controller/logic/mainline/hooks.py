@@ -51,7 +51,9 @@ def unready(cycle: Cycle, plan: RoutePlan) -> Note | None:
 def restless(cycle: Cycle, signal: str) -> Note | None:
     """What holds a block signal at stop, besides its section."""
     end, sections = cycle.main.block_signals.get(signal), cycle.site.resting[signal].sections
-    if end and (bar := block.bars_signal(cycle, end, signal) or restrictions.stopped(cycle, [end.name])):
+    if end and (
+        bar := block.bars_signal(cycle, end, signal) or restrictions.stopped(cycle, [end.name])
+    ):
         return bar
     touched = [signal, *sections, *crossings.over(cycle, sections)] if cycle.state.faults else []
     return restrictions.stopped(cycle, [signal]) or faults.touching(cycle, touched)

@@ -29,6 +29,8 @@ def locked(cycle: Cycle, switch: str) -> Note | None:
 def bars(cycle: Cycle, plan: RoutePlan) -> Note | None:
     state = cycle.state
     for switch, position in plan.spec.switches.items():
-        if state.throwing.get(switch, state.positions[switch]) != position and locked(cycle, switch):
+        if state.throwing.get(switch, state.positions[switch]) != position and locked(
+            cycle, switch
+        ):
             return locked(cycle, switch)
     return stopped(cycle, [plan.signal])

@@ -58,10 +58,14 @@ class Routing:
 
     def _leads_to_room(self, route: str) -> bool:
         cycle, last = self.cycle, self.cycle.site.routes[route].sections[-1]
-        if cycle.not_clear([last]) or any(last in cycle.locked_sections(r) for r in cycle.state.routes):
+        if cycle.not_clear([last]) or any(
+            last in cycle.locked_sections(r) for r in cycle.state.routes
+        ):
             return False
         end = self.main.end_of.get(route)
-        return not (end and end.name in self.main.lines and block.bars_exit(cycle, end, setting=True))
+        return not (
+            end and end.name in self.main.lines and block.bars_exit(cycle, end, setting=True)
+        )
 
     def _choices(self, signal: str, train: Train, call: Departure | None) -> list[str]:
         """A tram-train takes the tramway where there is one, and any train its booked track."""

@@ -27,5 +27,7 @@ def refine(cycle: Cycle, aspects: dict[str, str]) -> None:
             aspects[signal] = "caution"
     for name, spec in site.file.signals.items():
         if spec.repeats and aspects.get(spec.repeats, "stop") not in ("stop", "call_on"):
-            lit = (cycle.inputs[f"{spec.repeats}.{lamp}.lit"] for lamp in site.lamps[spec.repeats][1:])
+            lit = (
+                cycle.inputs[f"{spec.repeats}.{lamp}.lit"] for lamp in site.lamps[spec.repeats][1:]
+            )
             aspects[name] = "proceed" if any(lit) else "stop"

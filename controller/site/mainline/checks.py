@@ -14,7 +14,9 @@ def check_names(file: SiteFile, need: Callable[..., None]) -> None:
             raise Mistake(f"{name}: `repeats` and the kind `repeater` go together", "signals", name)
         special = {"caution", "two_yellows"} & set(signal.aspects)
         if not file.mainline and (special or signal.kind in ("repeater", "indicator", "fixed")):
-            raise Mistake(f"{name} is a main-line signal, and there is no `mainline`", "signals", name)
+            raise Mistake(
+                f"{name} is a main-line signal, and there is no `mainline`", "signals", name
+            )
     if not (main := file.mainline):
         return
     taken = {*file.sections, *file.switches, *file.signals, *file.sensors, *file.buttons}
@@ -49,19 +51,27 @@ def check_place(site: Site) -> None:
         return
     file = site.file
     if site.counted or file.platforms or file.automatic or "manual" not in file.modes:
-        cause = "a main-line place has manual mode, and no counted sections, platforms or `automatic`"
+        cause = (
+            "a main-line place has manual mode, and no counted sections, platforms or `automatic`"
+        )
         raise Mistake(cause, "mainline")
     for name, end in main.ends.items():
         for section in (*end.sections, end.boundary):
             if section not in site.open_line:
-                raise Mistake(f"{section} lies toward {name}: it is `open_line`", "sections", section)
+                raise Mistake(
+                    f"{section} lies toward {name}: it is `open_line`", "sections", section
+                )
     for name, plan in site.routes.items():
         ahead = file.signals.get(main.ahead[name] or "")
         if (ahead is not None and ahead.kind == "fixed") != (name in main.spec.tramway):
             cause = f"{name}: the routes to a fixed signal, and no others, are listed in `tramway`"
             raise Mistake(cause, "routes", name)
     for name, signal in file.signals.items():
-        if signal.kind == "tram" and "proceed" in signal.aspects and "caution" not in signal.aspects:
+        if (
+            signal.kind == "tram"
+            and "proceed" in signal.aspects
+            and "caution" not in signal.aspects
+        ):
             raise Mistake(f"{name} needs `caution`, to warn of the next signal", "signals", name)
     for index, pair in enumerate(main.spec.simultaneous):
         if pair[0] in site.routes[pair[1]].conflicts:

@@ -43,7 +43,9 @@ class MainLinePlan:
         self.ends = self.lines | self.neighbours
         self.end_of = {route: end for end in self.ends.values() for route in end.exits}
         self.block_signals = {
-            signal: end for end in self.lines.values() for signal in (*end.inward[:-1], *end.outward)
+            signal: end
+            for end in self.lines.values()
+            for signal in (*end.inward[:-1], *end.outward)
         }
         self.heading = {name: layout.signals[r.signal][1] for name, r in file.routes.items()}
 

@@ -1,0 +1,94 @@
+"""A main line's timetable: one row for each train at each place."""
+
+from collections import defaultdict
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from controller.departure import Departure
+from controller.files.errors import InputError
+from controller.files.table import Columns, parse_tables, quoted
+from controller.files.text import read_bytes
+from controller.timetable.days import DayRule, DayService, is_working_day, parse_days
+from controller.timetable.model import Entry, Service, Timetable
+from controller.timetable.stored import LIMIT_BYTES
+from controller.timetable.values import clock_seconds, run_number
+
+KINDS = {"tram-train": True, "freight": False, "passenger": False}
+_COLUMNS = Columns(
+    required={
+        "train": ("train number", "vonat", "vonatszám"),
+        "kind": ("vonatnem", "fajta"),
+        "to": ("destination", "cél", "célállomás"),
+        "place": ("hely", "szolgálati hely", "állomás"),
+        "arrives": ("arrival", "érkezik", "érkezés"),
+        "departs": ("departure", "indul", "indulás"),
+    },
+    optional={"track": ("vágány",), "days": ("nap", "napok", "naptípus", "közlekedik")},
+)
+
+
+class Call(NamedTuple):
+    entry: Entry  # its `line` is the kind of train, its `run` the train's number
+    dwell_s: int | None
+    track: str
+
+
+class Calls(Timetable):
+    """The trains at one place."""
+
+    def __init__(self, zone: ZoneInfo, calls: dict[Service, list[Call]]) -> None:
+        entries = {service: [call.entry for call in rows] for service, rows in calls.items()}
+        super().__init__(zone, entries, wall_clock=True)
+        self._calls = calls
+
+    def _unnumbered(self, day: date) -> list[Departure]:
+        departures = [
+            Departure(self._instant(day, time_s), kind, number, to, 0, dwell_s, track)
+            for service, calls in self._calls.items()
+            if service.runs_on(day)
+            for (time_s, kind, number, to), dwell_s, track in calls
+        ]
+        return sorted(departures, key=lambda departure: departure[:4])
+
+
+def load_trains(path: Path, zone: ZoneInfo, holidays: str | None) -> dict[str, Calls]:
+    """By place."""
+    rules: dict[str, dict[DayRule, list[Call]]] = defaultdict(lambda: defaultdict(list))
+    lines: dict[tuple[str, str, DayRule], int] = {}
+    for table in parse_tables(read_bytes(path, LIMIT_BYTES), path, _COLUMNS):
+        for row in table.rows:
+            try:
+                place, call = row.cells["place"].lower(), parse_call(row.cells)
+                rule = parse_days(row.cells["days"]) if row.cells.get("days") else DayRule()
+            except ValueError as error:
+                raise table.error(str(error), row.line) from error
+            first = lines.setdefault((place, call.entry.run, rule), row.line)
+            if first != row.line or not place:
+                cause = f"train {call.entry.run} is already at {place} on line {first}"
+                raise table.error(cause if place else "the place is missing", row.line)
+            rules[place][rule].append(call)
+    if not rules:
+        raise InputError("there are no trains below the header", path)
+    every = [rule for by_rule in rules.values() for rule in by_rule]
+    apart = any(rule.singles_out_holidays for rule in every)
+    if not all(rule.every_kind for rule in every):
+        is_working_day(date.today(), holidays)  # loads the holidays now, and not in a scan
+    return {
+        place: Calls(zone, {DayService(r, holidays, apart): calls for r, calls in by_rule.items()})
+        for place, by_rule in rules.items()
+    }
+
+
+def parse_call(cells: dict[str, str]) -> Call:
+    number, kind = run_number(cells["train"]), cells["kind"].lower()
+    if not (number.isascii() and number.isdecimal() and 1 <= int(number) <= 99_999):
+        raise ValueError(f"a train number is 1 to 99999, not {quoted(cells['train'])}")
+    if kind not in KINDS:
+        raise ValueError(f"the kind is one of {', '.join(KINDS)}, not {quoted(cells['kind'])}")
+    departs_s = clock_seconds(cells["departs"])
+    dwell_s = departs_s - clock_seconds(cells["arrives"]) if cells["arrives"] else None
+    if dwell_s is not None and dwell_s < 0:
+        raise ValueError("the train departs before it arrives; write 24:05 for after midnight")
+    return Call(Entry(departs_s, kind, number, cells["to"]), dwell_s, cells.get("track", ""))

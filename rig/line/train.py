@@ -1,0 +1,150 @@
+"""A train and its driver. It runs at one speed from signal to signal, and needs room to brake."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from controller.site.layout import Joint, Piece
+from rig.tram import HAIR_M, Tram
+
+if TYPE_CHECKING:
+    from rig.line.field import LineField
+
+LINE_MPS = 100 / 3.6
+FREIGHT_MPS = 80 / 3.6
+WARNED_MPS = 60 / 3.6  # the mean speed after a caution, when braking for the next signal
+ON_SIGHT_MPS = 40 / 3.6
+BRAKING_M = 1000.0  # from LINE_MPS
+START_S = 6.5
+LEAST_DWELL_S = 30.0
+TRAM_TRAIN_M, FREIGHT_M = 37.0, 400.0
+GO = ("proceed", "caution", "two_yellows", "call_on")
+
+
+@dataclass
+class Working:
+    """What a train is, and when it is to leave each place at which it stops, in the field's time."""
+
+    number: str
+    tram_train: bool
+    departs: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def length_m(self) -> float:
+        return TRAM_TRAIN_M if self.tram_train else FREIGHT_M
+
+
+class Train:
+    def __init__(self, line: "LineField", working: Working, piece: Piece, heading: int) -> None:
+        self.line = line
+        self.working = working
+        self.body = Tram(working.number, piece, heading, working.length_m, False)
+        self.speed_mps = ON_SIGHT_MPS
+        self.moving = True
+        self.held = False
+        self.disobeys = False  # passes the next signal, whatever it shows
+        self.starts_at: float | None = None
+        self.passed: list[tuple[str, str, float]] = []  # place, signal and when
+        self._stopped_at = line.now
+        self._on_sight = True
+        self._called_on = False  # TT-11: the authority covers the line's block signals
+        self._committed = False
+
+    def next_event(self) -> float:
+        if not self.moving:
+            return self.starts_at if self.starts_at is not None else float("inf")
+        ahead_m = min(mark_m for mark_m in self.body.marks_m() if mark_m > HAIR_M)
+        return self.line.now + ahead_m / self.speed_mps
+
+    def run(self, dt_s: float) -> None:
+        """Never further than `next_event`."""
+        if not self.moving:
+            return
+        self.body.move(self.speed_mps * dt_s)
+        braking_m = BRAKING_M * (self.speed_mps / LINE_MPS) ** 2
+        for piece, joint, distance_m in self._ahead() if self.body.pieces else ():
+            if joint.signal and distance_m <= braking_m:
+                clear = self.line.place_of[piece].shows(joint.signal) in GO
+                self._committed = self._committed or clear
+            if joint.signal or distance_m > braking_m:
+                break
+
+    def look(self) -> None:
+        """Act on what is in front: start, stop, or cross a joint."""
+        body, line = self.body, self.line
+        if body.room_m > HAIR_M or line.runs_off(body):
+            return
+        if self.moving and self._must_halt():
+            self.moving, self._committed, self._stopped_at = False, False, line.now
+        if not self.moving:
+            if not self._may_start():
+                self.starts_at = None
+            elif self.starts_at is None:
+                self.starts_at = line.now + 1 if self.disobeys else self._ready_at()
+            if self.starts_at is None or line.now < self.starts_at:
+                return
+            self.moving, self.starts_at = True, None
+        if body.joint.signal:
+            self._pass(body.joint.signal)
+        line.cross(self)
+
+    def _ready_at(self) -> float:
+        ready_at = self.line.now + START_S
+        if (departs := self._departs()) is not None:
+            ready_at = max(ready_at, departs, self._stopped_at + LEAST_DWELL_S)
+        return ready_at
+
+    def _departs(self) -> float | None:
+        """When it is to leave here, if this is where it stops."""
+        place = self.line.place_of[self.body.piece]
+        stops = self.body.joint.signal and self.body.piece.section in place.main.spec.stops
+        return self.working.departs.get(place.site.name) if stops else None
+
+    def _must_halt(self) -> bool:
+        joint = self.body.joint
+        if joint.end == "buffer" or self._sees_train():
+            return True
+        if not joint.signal or self.disobeys:
+            return False
+        clear = self._committed or self.line.place_of[self.body.piece].shows(joint.signal) in GO
+        return self.held or not clear or self._departs() is not None
+
+    def _may_start(self) -> bool:
+        place, joint = self.line.place_of[self.body.piece], self.body.joint
+        if joint.end == "buffer" or self._sees_train(standing=True):
+            return False
+        if not joint.signal or self.disobeys:
+            return True
+        if place.site.file.signals[joint.signal].kind == "fixed":  # TT-6
+            return self.working.tram_train and not self.held
+        authority = self._called_on and joint.signal in place.main.block_signals
+        return not self.held and (place.shows(joint.signal) in GO or authority)
+
+    def _sees_train(self, standing: bool = False) -> bool:
+        """A driver who trusts a signal does not look; one on sight stops short of another train."""
+        place, signal = self.line.place_of[self.body.piece], self.body.joint.signal
+        careful = self._on_sight
+        if signal:
+            careful = place.shows(signal) not in GO[:3] and (standing or not self._committed)
+        following = self.line.beyond(self.body.piece, self.body.heading)
+        return careful and following is not None and bool(self.line.others_in(following, self))
+
+    def _pass(self, signal: str) -> None:
+        place = self.line.place_of[self.body.piece]
+        aspect = place.shows(signal)
+        self._on_sight = aspect == "call_on" or (aspect not in GO and not self._committed)
+        if signal not in place.main.block_signals:
+            self._called_on = aspect == "call_on"
+        top_mps = LINE_MPS if self.working.tram_train else FREIGHT_MPS
+        self.speed_mps = top_mps if aspect == "proceed" else WARNED_MPS
+        self.speed_mps = ON_SIGHT_MPS if self._on_sight else self.speed_mps
+        self.disobeys = self._committed = False
+        self.passed.append((place.site.name, signal, self.line.now))
+
+    def _ahead(self) -> Iterator[tuple[Piece, Joint, float]]:
+        piece: Piece | None = self.body.piece
+        distance_m = self.body.room_m
+        while piece:
+            yield piece, piece.joints[self.body.heading], distance_m
+            piece = self.line.beyond(piece, self.body.heading)
+            distance_m += piece.length_m if piece else 0

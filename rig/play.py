@@ -41,7 +41,7 @@ def play(site: Site, scenario: Scenario) -> Outcome:
     unmet = [
         (index, problem)
         for index, expect in enumerate(scenario.expect)
-        for problem in _judge(expect, trace)
+        for problem in judge(expect, trace)
     ]
     return Outcome(trace, unmet, [] if reckless else [text for _, text in simulation.field.hazards])
 
@@ -89,7 +89,7 @@ def _do(simulation: Simulation, step: Step) -> None:
         simulation.offset_s += step.clock_step
 
 
-def _judge(expect: Expect, trace: list[Line]) -> list[str]:
+def judge(expect: Expect, trace: list[Line]) -> list[str]:
     start, end = expect.span
     problems = []
     for kind, names in expect.claims():

@@ -17,6 +17,7 @@ def check(site: SiteArgument, config: ConfigOption = None) -> None:
     With --config, also its deployment: addresses, lists, and whether the bus is fast enough.
     """
     from controller.site.load import load_site
+    from controller.site.mainline.line import is_line, load_line
 
     remarks = []
     if config:
@@ -24,9 +25,14 @@ def check(site: SiteArgument, config: ConfigOption = None) -> None:
         from controller.daemon.review import review
 
         plan = make_plan([site], config)
-        loaded, remarks = plan.sites[0].site, list(review(plan))
+        sites, remarks = [one.site for one in plan.sites], list(review(plan))
     else:
-        loaded = load_site(site)
+        sites = list(load_line(site).sites.values()) if is_line(site) else [load_site(site)]
+    for loaded in sites:
+        _report(loaded, remarks if loaded is sites[-1] else [])
+
+
+def _report(loaded: "Site", remarks: list[str]) -> None:
     print(f"{loaded.file.title} ({loaded.name})\n")
     header = ("route", "signal", "aspect", "switches", "clear", "conflicts", "at stop", "also")
     print(table(header, [*map(_route_row, loaded.routes.values()), *_resting_rows(loaded)]))

@@ -13,6 +13,7 @@ from terminus.arguments import SiteArgument
 from terminus.tables import table
 
 if TYPE_CHECKING:
+    from controller.site.mainline.line import Railway
     from controller.site.site import Site
     from rig.day import Report
 
@@ -30,14 +31,26 @@ def simulate(
 ) -> None:
     """Run a scenario, or a timetable's service day, in virtual time, and print the trace."""
     from controller.site.load import load_site
+    from controller.site.mainline.line import Railway, is_line, line_of, load_line
 
-    loaded = load_site(site)
+    loaded = load_line(site) if is_line(site) else load_site(site)
+    home = loaded.name
+    if not isinstance(loaded, Railway) and loaded.mainline:
+        loaded = line_of(loaded)
+    if isinstance(loaded, Railway) and day:
+        timetable = timetable or loaded.timetable
     if scenario and not (timetable or day):
-        good = _scenario(loaded, scenario)
-    elif timetable and day and not scenario:
-        good = _day(loaded, timetable, day, days, seed, summary)
-    else:
+        good = _scenario(loaded, scenario, home)
+    elif not (timetable and day) or scenario:
         raise InputError("give either a scenario file, or --timetable and --date")
+    elif not isinstance(loaded, Railway):
+        good = _day(loaded, timetable, _date(day), days, seed, summary)
+    elif days > 1:
+        raise InputError("--days: a main line runs one day at a time")
+    else:
+        from terminus.line import simulate_day
+
+        good = simulate_day(loaded, timetable, _date(day), None if summary else _line)
     raise typer.Exit(0 if good else 1)
 
 
@@ -45,34 +58,46 @@ def _line(t: float, name: str, value: object) -> None:
     sys.stdout.write(json.dumps({"t": round(t, 3), "name": name, "value": value}) + "\n")
 
 
-def _scenario(site: "Site", path: Path) -> bool:
+def _scenario(site: "Site | Railway", path: Path, home: str) -> bool:
+    from controller.site.mainline.line import Railway
+    from rig.line.play import play_line
+    from rig.line.scenario import Places, load_line_scenario
     from rig.play import play
     from rig.scenario import load_scenario
 
-    scenario, document = load_scenario(path, site)
-    outcome = play(site, scenario)
+    if isinstance(site, Railway):
+        places = Places(site, home if home in site.sites else "")
+        line_scenario, document = load_line_scenario(path, places)
+        outcome, expected = play_line(places, line_scenario), len(line_scenario.expect)
+    else:
+        scenario, document = load_scenario(path, site)
+        outcome, expected = play(site, scenario), len(scenario.expect)
     for line in outcome.trace:
         _line(*line)
     problems = [str(document.error(("expect", index), text)) for index, text in outcome.unmet]
     problems += [f"{path}: hazard: {text}" for text in outcome.hazards]
     print(
-        *problems or [f"{path}: all {len(scenario.expect)} expectations hold"],
+        *problems or [f"{path}: all {expected} expectations hold"],
         sep="\n",
         file=sys.stderr,
     )
     return not problems
 
 
-def _day(site: "Site", path: Path, day: str, days: int, seed: int, summary_only: bool) -> bool:
-    from controller.timetable.load import load_timetable
-    from rig.day import run_days
-
+def _date(day: str) -> date:
     try:
         first = date.fromisoformat(day)
     except ValueError:
         raise InputError(f"--date: '{day}' is not a date, such as 2026-03-02") from None
     if not 1971 <= first.year <= 2200:
         raise InputError(f"--date: {day} is outside the years 1971 to 2200")
+    return first
+
+
+def _day(site: "Site", path: Path, first: date, days: int, seed: int, summary_only: bool) -> bool:
+    from controller.timetable.load import load_timetable
+    from rig.day import run_days
+
     timetable = load_timetable(path, site.zone, site.file.holidays)
     if days == 1 and not timetable.service_day(first):
         raise InputError(f"has no departures on {first}", path)

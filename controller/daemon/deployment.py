@@ -9,7 +9,8 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from controller.files.yaml_file import Document, read_yaml
-from controller.site.model import Name, Part, Wiring
+from controller.site.model import Part, Wiring
+from controller.site.part import Name
 from drivers.modbus import RtuSettings, TcpSettings, UnitSettings
 from drivers.readers import LineReaderSettings, LinkReaderSettings, ModbusReaderSettings
 

@@ -15,8 +15,10 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from controller.files.errors import InputError
+from controller.site.site import Site
 from controller.timetable.keys import load_keys
 from controller.timetable.load import Timetable, load_timetable
+from controller.timetable.trains import load_trains
 
 RELOAD_LIMIT_S = 120.0
 _NICE = 5
@@ -28,6 +30,12 @@ class Sources(NamedTuple):
     keys: Path | None
     zone: ZoneInfo
     holidays: str | None
+    place: str | None = None  # on a main line, whose timetable has the trains of every place
+
+    @classmethod
+    def of(cls, site: Site, timetable: Path | None, keys: Path | None) -> "Sources":
+        place = site.name if site.mainline else None
+        return cls(timetable, keys, site.zone, site.file.holidays, place)
 
 
 class Lists(NamedTuple):
@@ -40,6 +48,9 @@ class Lists(NamedTuple):
 def read_timetable(sources: Sources) -> Timetable | None:
     if sources.timetable is None:
         return None
+    if sources.place:
+        places = load_trains(sources.timetable, sources.zone, sources.holidays)
+        return warm(places[sources.place]) if sources.place in places else None
     return warm(load_timetable(sources.timetable, sources.zone, sources.holidays))
 
 

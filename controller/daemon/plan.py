@@ -21,6 +21,7 @@ from controller.files.suggest import suggestion
 from controller.files.text import read_text
 from controller.files.yaml_file import Document
 from controller.site.load import load_site, shipped_sites
+from controller.site.mainline.line import places_of
 from controller.site.mistake import Mistake
 from controller.site.site import Site
 from controller.site.wiring import field_points
@@ -84,7 +85,7 @@ def make_plan(
     file, document = Deployment.model_construct(version=1), Document("", None, {(): 1})
     if config:
         file, document = load_deployment(config)
-    names = list(sites or file.sites)
+    names = [name for one in sites or file.sites for name in places_of(one)]
     if not 0 < len(names) <= MOST_SITES:
         raise InputError(f"name from 1 to {MOST_SITES} sites, here or in the deployment file")
     if len(names) > 1 and (modbus or readers or timetable or keys):

@@ -63,7 +63,7 @@ def _bus(plan: SitePlan) -> Iterator[str]:
 
 def _lists(plan: SitePlan) -> Iterator[str]:
     site = plan.site
-    sources = lists.Sources(plan.timetable, plan.keys, site.zone, site.file.holidays)
+    sources = lists.Sources.of(site, plan.timetable, plan.keys)
     if timetable := lists.read_timetable(sources):
         today = datetime.now(site.zone).date()
         yield f"Timetable {plan.timetable}: {len(timetable.service_day(today))} departures today."

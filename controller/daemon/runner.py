@@ -54,7 +54,7 @@ class Runner:
         """Reads the timetable and the keys, and raises InputError if one is wrong."""
         self.site = site = plan.site
         self._plan, self._journal, self._found = plan, journal, found
-        self._sources = lists.Sources(plan.timetable, plan.keys, site.zone, site.file.holidays)
+        self._sources = lists.Sources.of(site, plan.timetable, plan.keys)
         self._timetable = lists.read_timetable(self._sources)
         keys = lists.read_keys(self._sources)
         self._field = Field(plan)

@@ -138,7 +138,7 @@ class Guard:
         return bool(inputs.get(f"{section}.clear"))
 
     def _contacts(self, switches: Mapping[str, str]) -> dict[str, bool]:
-        contacts = {}
+        contacts: dict[str, bool] = {}
         for name, end in switches.items():
             switch = self.file.switches[name]
             if switch.kind in ("motor", "driver"):

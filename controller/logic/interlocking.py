@@ -97,7 +97,7 @@ def obstacle(cycle: Cycle, route: str, call_on: bool = False) -> Note | None:
         if locked and (other in plan.opposed or not set(locked).isdisjoint(plan.sections)):
             return Note("route_held" if cycle.stage(other) == HELD else "conflict", other)
     unsafe = _unsafe(cycle, plan, call_on)
-    return unsafe or (cycle.site.mainline and mainline.obstacle(cycle, plan, call_on))
+    return unsafe or (mainline.obstacle(cycle, plan, call_on) if cycle.site.mainline else None)
 
 
 def set_route(cycle: Cycle, route: str, call_on: bool = False) -> Note | None:
@@ -201,7 +201,7 @@ def _unsafe(cycle: Cycle, plan: RoutePlan, call_on: bool) -> Note | None:
             return Note("wrong_position", name, position)
         if unclear := cycle.not_clear(cycle.site.file.switches[name].protected_by):
             return unclear
-    return cycle.site.mainline and mainline.unsafe(cycle, plan, call_on)
+    return mainline.unsafe(cycle, plan, call_on) if cycle.site.mainline else None
 
 
 def _unready(cycle: Cycle, plan: RoutePlan) -> Note | None:
@@ -221,7 +221,7 @@ def _unready(cycle: Cycle, plan: RoutePlan) -> Note | None:
     road = plan.spec.after_road_signal
     if road and road not in state.proved:
         return Note("not_at_stop", road)
-    return cycle.site.mainline and mainline.unready(cycle, plan)
+    return mainline.unready(cycle, plan) if cycle.site.mainline else None
 
 
 def _withdraw_unsafe(cycle: Cycle) -> None:
@@ -355,8 +355,8 @@ def _restless(cycle: Cycle, signal: str) -> Note | None:
     for switch, position in resting.switches.items():
         if switch in state.throwing or state.positions[switch] != position:
             return Note("wrong_position", switch, position)
-    unclear = cycle.not_clear(resting.sections)
-    return (cycle.site.mainline and mainline.restless(cycle, signal)) or unclear
+    held = mainline.restless(cycle, signal) if cycle.site.mainline else None
+    return held or cycle.not_clear(resting.sections)
 
 
 def _show(cycle: Cycle) -> None:

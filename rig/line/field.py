@@ -74,7 +74,8 @@ class LineField:
     def settle(self) -> None:
         """Take up whatever has changed. Call it after changing a train, a place or `cut`."""
         while self._lighting and self._lighting[0][0] <= self.now:
-            _, place, place.lit = self._lighting.popleft()
+            _, place, lit = self._lighting.popleft()
+            place.lit = lit
             self._carry(place)
         self.trains = {number: t for number, t in self.trains.items() if t.body.pieces}
         self._admit()

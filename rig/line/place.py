@@ -1,4 +1,4 @@
-"""The equipment at one place: lamps, switches, crossings, and the neighbouring stations' machines."""
+"""The equipment at one place: lamps, switches, crossings, and the neighbours' machines."""
 
 from collections.abc import Collection
 

@@ -15,7 +15,7 @@ AGAIN_S = 10.0
 def workings(
     calls: Mapping[str, list[Departure]], offset_s: float
 ) -> dict[str, tuple[Working, list[tuple[float, str]]]]:
-    """From each place's calls to each train, with the places it comes to and when it leaves them."""
+    """From each place's calls to each train, with when it leaves each place."""
     journeys: dict[str, list[tuple[float, str, Departure]]] = defaultdict(list)
     for place, rows in calls.items():
         for call in rows:

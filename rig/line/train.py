@@ -23,7 +23,7 @@ GO = ("proceed", "caution", "two_yellows", "call_on")
 
 @dataclass
 class Working:
-    """What a train is, and when it is to leave each place at which it stops, in the field's time."""
+    """What a train is, and when it is to leave each of its stops, in the field's time."""
 
     number: str
     tram_train: bool

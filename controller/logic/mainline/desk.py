@@ -27,8 +27,10 @@ class Desk:
         if not cycle.running("armed"):
             self.trains.armed = ""
         self.routing.calls = calls
+        blocks = dict(cycle.state.blocks)
         self.routing.run()
-        self.deadline = self.routing.deadline
+        # The block acts on a new wish for the direction in the next scan.
+        self.deadline = self.routing.deadline if blocks == cycle.state.blocks else cycle.now
         if cycle.main.spec.announcements:
             due = announcements.announce(cycle, self.describer, calls, self.wall)
             self.deadline = min(self.deadline, due)

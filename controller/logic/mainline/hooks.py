@@ -1,6 +1,6 @@
 """Where the interlocking consults the main line's vital modules.
 
-Apart from a call-on, which on a main line goes past any occupied section, these only add conditions.
+Apart from a call-on, which on a main line goes past any occupied section, they only restrict.
 """
 
 from controller.logic.mainline import (

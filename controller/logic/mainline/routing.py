@@ -1,7 +1,7 @@
 """Automatic signal working: each described train gets its next route. It only asks.
 
 A train is sent onto a single line only when the line is empty and the place beyond has room for it.
-Every other waiting place is used one way only, so a single line always drains and nothing deadlocks.
+Every other waiting place is used one way only, so a single line always drains: no deadlock.
 """
 
 from controller.departure import Departure

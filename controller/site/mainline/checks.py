@@ -61,7 +61,7 @@ def check_place(site: Site) -> None:
                 raise Mistake(
                     f"{section} lies toward {name}: it is `open_line`", "sections", section
                 )
-    for name, plan in site.routes.items():
+    for name in site.routes:
         ahead = file.signals.get(main.ahead[name] or "")
         if (ahead is not None and ahead.kind == "fixed") != (name in main.spec.tramway):
             cause = f"{name}: the routes to a fixed signal, and no others, are listed in `tramway`"

@@ -1,4 +1,4 @@
-"""What a main-line file leaves to be worked out from its tracks: flank protection, block signals."""
+"""What follows from a main-line place's tracks: flank protection, and block signals."""
 
 from controller.site.layout import Layout
 from controller.site.mistake import Mistake

@@ -46,15 +46,23 @@ def is_line(name_or_path: str) -> bool:
     return isinstance(data, dict) and "places" in data
 
 
+def places_of(name_or_path: str) -> list[str]:
+    """What to load for a line's places; for a site, just itself."""
+    if not is_line(name_or_path):
+        return [name_or_path]
+    path = shipped_lines().get(name_or_path, Path(name_or_path))
+    places = read_yaml(path).validate(LineFile).places
+    return [str(path.parent / p) if (path.parent / p).is_file() else p for p in places]
+
+
 def load_line(name_or_path: str | Path, instead: Site | None = None) -> Railway:
     """`instead` stands in for the place of its name."""
     path = shipped_lines().get(str(name_or_path), Path(name_or_path))
     document = read_yaml(path)
     file = document.validate(LineFile)
     sites = {}
-    for place in file.places:
-        beside = path.parent / place
-        site = load_site(beside if beside.is_file() else place)
+    for place in places_of(str(path)):
+        site = load_site(place)
         sites[site.name] = instead if instead and instead.name == site.name else site
     for index, site in enumerate(sites.values()):
         _check_ends(site, sites, document, index)

@@ -1,7 +1,11 @@
 """A main line's timetable: one row for each train at each place."""
 
+import unicodedata
+import weakref
 from collections import defaultdict
+from collections.abc import Collection, Mapping
 from datetime import date
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -42,6 +46,10 @@ class Calls(Timetable):
         entries = {service: [call.entry for call in rows] for service, rows in calls.items()}
         super().__init__(zone, entries, wall_clock=True)
         self._calls = calls
+        self._own = lru_cache(maxsize=16)(partial(Calls._unnumbered, weakref.proxy(self)))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Calls, (self.zone, self._calls)
 
     def _unnumbered(self, day: date) -> list[Departure]:
         departures = [
@@ -53,21 +61,31 @@ class Calls(Timetable):
         return sorted(departures, key=lambda departure: departure[:4])
 
 
-def load_trains(path: Path, zone: ZoneInfo, holidays: str | None) -> dict[str, Calls]:
-    """By place."""
+def load_trains(
+    path: Path,
+    zone: ZoneInfo,
+    holidays: str | None,
+    tracks: Mapping[str, Collection[str]] | None = None,
+) -> dict[str, Calls]:
+    """By place. With `tracks`, the sections of each place, any other name is a mistake."""
+    kinds: dict[tuple[str, DayRule], tuple[str, int]] = {}
     rules: dict[str, dict[DayRule, list[Call]]] = defaultdict(lambda: defaultdict(list))
     lines: dict[tuple[str, str, DayRule], int] = {}
     for table in parse_tables(read_bytes(path, LIMIT_BYTES), path, _COLUMNS):
         for row in table.rows:
             try:
-                place, call = row.cells["place"].lower(), parse_call(row.cells)
+                place, call = _plain(row.cells["place"]), parse_call(row.cells)
+                _check_place(place, call.track, tracks)
                 rule = parse_days(row.cells["days"]) if row.cells.get("days") else DayRule()
             except ValueError as error:
                 raise table.error(str(error), row.line) from error
             first = lines.setdefault((place, call.entry.run, rule), row.line)
-            if first != row.line or not place:
+            if first != row.line:
                 cause = f"train {call.entry.run} is already at {place} on line {first}"
-                raise table.error(cause if place else "the place is missing", row.line)
+                raise table.error(cause, row.line)
+            kind, first = kinds.setdefault((call.entry.run, rule), (call.entry.line, row.line))
+            if kind != call.entry.line:
+                raise table.error(f"train {call.entry.run} is `{kind}` on line {first}", row.line)
             rules[place][rule].append(call)
     if not rules:
         raise InputError("there are no trains below the header", path)
@@ -81,8 +99,25 @@ def load_trains(path: Path, zone: ZoneInfo, holidays: str | None) -> dict[str, C
     }
 
 
+def _plain(place: str) -> str:
+    """People write `Algyő` for the site `algyo`."""
+    letters = unicodedata.normalize("NFKD", place.lower())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def _check_place(place: str, track: str, tracks: Mapping[str, Collection[str]] | None) -> None:
+    if not place:
+        raise ValueError("the place is missing")
+    if tracks is None:
+        return
+    if place not in tracks:
+        raise ValueError(f"{quoted(place)} is not one of the places ({', '.join(tracks)})")
+    if track and track.lower() not in (name.lower() for name in tracks[place]):
+        raise ValueError(f"{place} has no track {quoted(track)}")
+
+
 def parse_call(cells: dict[str, str]) -> Call:
-    number, kind = run_number(cells["train"]), cells["kind"].lower()
+    number, kind = run_number(cells["train"]), "-".join(cells["kind"].lower().split())
     if not (number.isascii() and number.isdecimal() and 1 <= int(number) <= 99_999):
         raise ValueError(f"a train number is 1 to 99999, not {quoted(cells['train'])}")
     if kind not in KINDS:

@@ -21,9 +21,7 @@ AFTER_LAST_S = 3600.0
 class LineReport:
     midnight: float
     planned: int
-    late_s: dict[str, float] = field(
-        default_factory=dict
-    )  # of each train that ran through, at most
+    late_s: dict[str, float] = field(default_factory=dict)  # of each that ran through, at most
     problems: list[tuple[float, str]] = field(default_factory=list)  # faults and hazards
     stranded: dict[str, str] = field(default_factory=dict)  # a train, and where
     announcements: int = 0
@@ -45,10 +43,9 @@ def run_day(railway: Railway, path: Path, day: date, trace: Trace | None = None)
     """Second 0 is local midnight."""
     first = next(iter(railway.sites.values()))
     midnight = datetime.combine(day, time(), first.zone).timestamp()
-    timetables = load_trains(path, first.zone, first.file.holidays)
+    tracks = {name: site.file.sections for name, site in railway.sites.items()}
+    timetables = load_trains(path, first.zone, first.file.holidays, tracks)
     calls = {place: timetable.service_day(day) for place, timetable in timetables.items()}
-    for place in calls.keys() - railway.sites.keys():
-        raise InputError(f"'{place}' is not a place on {railway.name}", path)
     trains = workings(calls, midnight)
     if not trains:
         raise InputError(f"has no trains on {day}", path)

@@ -32,6 +32,7 @@ class LineField:
         self.place_of = {p: at for at in self.places.values() for p in at.site.layout.pieces}
         self.trains: dict[str, Train] = {}
         self.offered: list[tuple[Working, Entrance]] = []  # waiting outside the line
+        self._held: set[str] = set()  # also trains that have not come yet
         self.cut: set[str] = set()  # lines whose link carries nothing
         self.hazards: list[tuple[float, str]] = []
         self.entrances: dict[str, Entrance] = {}  # by PLACE.NEIGHBOUR, or PLACE.SECTION
@@ -96,18 +97,25 @@ class LineField:
         self.settle()
 
     def stand(self, working: Working, place: str, signal: str) -> None:
-        """A train at rest in front of a signal."""
-        piece, heading = self.places[place].site.layout.signals[signal]
+        """A train at rest in front of a signal: on the line, if that is where the place begins."""
+        last, heading = self.places[place].site.layout.signals[signal]
+        on_line = not last.section and last.joints[-heading].link
+        piece = (self.beyond(last, -heading) if on_line else None) or last
         train = Train(self, working, piece, heading)
         if piece.length_m < working.length_m or self.others_in(piece, train):
             raise NoRoom(f"there is no room for {working.number} in front of {signal}")
         train.body.move(piece.length_m)
+        if piece is not last:
+            train.body.enter(last)
+            train.body.move(last.length_m)
         self.trains[working.number] = train
         train.moving = False
         self.settle()
 
     def tell(self, number: str, order: str) -> None:
         """`hold`, `release` or `pass_signal`."""
+        if order != "pass_signal":
+            (self._held.add if order == "hold" else self._held.discard)(number)
         if train := self.trains.get(number):
             if order == "pass_signal":
                 train.disobeys, train.starts_at = True, None
@@ -202,4 +210,6 @@ class LineField:
                 place.asking.add(neighbour)
             elif not self.others_in(entrance.piece, None):
                 self.offered.remove((working, entrance))
-                self.trains[working.number] = Train(self, working, entrance.piece, entrance.heading)
+                train = Train(self, working, entrance.piece, entrance.heading)
+                train.held = working.number in self._held
+                self.trains[working.number] = train

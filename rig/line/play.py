@@ -2,15 +2,20 @@
 
 from collections import defaultdict
 from datetime import timedelta
+from itertools import groupby
 
 from controller.departure import Departure
+from controller.logic.mainline.block import HOLDING, IN, OUT, YIELDED
+from controller.logic.mainline.state import Block
 from rig.line.scenario import ORDERS, LineScenario, Places, Step
 from rig.line.service import LineService, workings
-from rig.line.simulation import LineSimulation
+from rig.line.simulation import LineSimulation, is_text
 from rig.line.train import Working
 from rig.play import Line, Outcome, judge
 from rig.scenario import spell
 from rig.simulation import Listed
+
+TICK_S = 1e-6  # far below the trace's millisecond
 
 
 class Stage:
@@ -39,9 +44,9 @@ class Stage:
         simulation.agents.append(self.service)
         simulation.trams = scenario.numbers()
         for number, standing in scenario.trams.items():
-            simulation.field.stand(
-                self._working(number, standing.kind), *places.split(standing.before)
-            )
+            place, signal = places.split(standing.before)
+            simulation.field.stand(self._working(number, standing.kind), place, signal)
+            self._turn_line_toward(place, signal)
         simulation.start()
         for number, standing in scenario.trams.items():
             place, signal = places.split(standing.before)
@@ -57,7 +62,8 @@ class Stage:
         if step.command:
             simulation.command(*split(step.command, " "))
         for order in ORDERS:
-            field.tell(getattr(step, order) or "", order)
+            if number := getattr(step, order):
+                field.tell(number, order)
         for point, value in (step.force or {}).items():
             place, name = split(point)
             field.places[place].forced[name] = value
@@ -72,21 +78,48 @@ class Stage:
         simulation.links_down -= {step.bus_up}
         field.settle()
 
+    def _turn_line_toward(self, place: str, signal: str) -> None:
+        """A train that stands on a line came there with the direction."""
+        main = self.simulation.field.places[place].main
+        for name, end in main.lines.items():
+            if signal in (*end.inward, *end.outward):
+                sends = signal in end.outward
+                other = main.spec.lines[name].neighbour
+                for at, keeps, out in (
+                    (place, end.keeps, sends),
+                    (other, not end.keeps, not sends),
+                ):
+                    has, has_not = (OUT, IN) if keeps else (HOLDING, YIELDED)
+                    blocks = self.simulation.stations[at].state.vital.blocks
+                    blocks[name] = Block(has if out else has_not, sent=out)
+
     def _working(self, number: str, kind: str) -> Working:
         return Working(number, kind == "tram-train", self._stops.get(number, {}))
+
+
+def _texts_as_moments(trace: list[Line]) -> list[Line]:
+    """A text is said and is over. Several may come in one instant, and none may hide another."""
+    lines: list[Line] = []
+    for t, together in groupby(trace, key=lambda line: line[0]):
+        instant = list(together)
+        lines += [line for line in instant if not is_text(line[1])]
+        for n, (_, name, text) in enumerate(line for line in instant if is_text(line[1])):
+            lines += [(t + 2 * n * TICK_S, name, text), (t + (2 * n + 1) * TICK_S, name, None)]
+    return lines
 
 
 def play_line(places: Places, scenario: LineScenario) -> Outcome:
     trace: list[Line] = []
     stage = Stage(places, scenario, trace)
     for step in sorted(scenario.steps, key=lambda step: step.at):
-        stage.simulation.run_until(step.at)
+        if step.at:  # those at second 0 come before automatic working sees the standing trains
+            stage.simulation.run_until(step.at)
         stage.do(step)
     stage.simulation.run_until(scenario.duration)
     # Expectations are text, but for `rig.safe`; and they may name the home place or not.
     spelt: list[Line] = [
         (t, prefix + name, value if value is None or name == "rig.safe" else spell(value))
-        for t, name, value in trace
+        for t, name, value in _texts_as_moments(trace)
         for prefix in (("", f"{places.home}.") if places.home else ("",))
     ]
     unmet = [(n, text) for n, expect in enumerate(scenario.expect) for text in judge(expect, spelt)]

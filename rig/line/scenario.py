@@ -96,6 +96,11 @@ class LineScenario(Part):
     steps: list[Step] = Limit(default_factory=list)
     expect: list[Expect] = Limit(default_factory=list)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_is_absent(cls, data: object) -> object:
+        return {k: v for k, v in data.items() if v is not None} if isinstance(data, dict) else data
+
     def numbers(self) -> list[str]:
         return [*self.trams, *(step.arrive for step in self.steps if step.arrive)]
 
@@ -175,7 +180,8 @@ def _check_expectation(expect: Expect, scenario: LineScenario, places: Places) -
     if expect.span[1] > scenario.duration:
         raise Mistake(f"second {expect.span[1]:g} is after the scenario's end")
     sites = places.railway.sites
-    for name, value in (pair for _, names in expect.claims() for pair in names.items()):
+    claims = ((form, *pair) for form, names in expect.claims() for pair in names.items())
+    for form, name, value in claims:
         choices: Collection[str] | None
         if name.startswith("tram."):
             need("train", name.removeprefix("tram."), scenario.numbers())
@@ -191,8 +197,12 @@ def _check_expectation(expect: Expect, scenario: LineScenario, places: Places) -
             need(
                 "state name", own, [*state_names(site, State.first(site), frozenset()), *LINE_TEXTS]
             )
+            if own in LINE_TEXTS and form not in ("sometime", "never"):
+                raise Mistake(f"{name} is an event: expect it `sometime` or `never`")
             kind, _, element = own.partition(".")
             choices = ("dark", *site.lamps[element]) if kind == "signal" else _VALUES.get(kind)
+            if kind in ("train", "count") and value is not None and not value.isdecimal():
+                raise Mistake(f"the value of {name} is a number, not '{value}'")
         if choices is not None:
             need(f"value of {name}", str(value), choices)
 

@@ -15,6 +15,12 @@ LINE_TEXTS = (*TEXT_LINES, "announcement", "register", "special")
 SETTLE_S = 10.0  # for `starting` to end, the directions to be agreed and the crossings to open
 
 
+def is_text(name: str) -> bool:
+    """Whether a name in the trace, with its place or without, is that of an event and no state."""
+    first, _, rest = name.partition(".")
+    return (rest or first) in LINE_TEXTS
+
+
 class LineSimulation:
     """State names carry their place in front: `algyo.signal.A`. Those of `home` carry none."""
 

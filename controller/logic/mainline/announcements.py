@@ -33,6 +33,9 @@ def announce(
         stage = trains.calls.get(_key(call), LEFT)
         if stage == LEFT:
             continue
+        if (first_at := _arrival(call) - DEPARTURE_S) > wall + ROUNDING_S:
+            wakes.append(first_at)
+            continue
         entered_s = trains.delays_s.get(call.run, 0)
         due = _arrival(call) if stage == EXPECTED else call.at
         delay_s = max(entered_s, int(wall - due + ROUNDING_S) // 60 * 60)
@@ -108,6 +111,7 @@ def _follow(cycle: Cycle, describer: Describer, calls: tuple[Departure, ...], wa
         if stage != LEFT and abs(call.at - wall) < 12 * 3600:
             if call.run in gone or (stage == CAME and call.run not in standing):
                 stage = LEFT
+                trains.delays_s.pop(call.run, None)  # tomorrow's train has the same number
             elif call.run in standing:
                 stage = CAME
         known[_key(call)] = stage

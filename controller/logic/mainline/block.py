@@ -16,22 +16,22 @@ from controller.logic.vital import OCCUPIED, Cycle
 from controller.site.mainline.plan import End
 
 OUT, OFFERING, IN, RECLAIMING = "out", "offering", "in", "reclaiming"  # at the keeper
-HOLDING, YIELDED = "holding", "yielded"  # at the far end
+HOLDING, YIELDED, UNSURE = "holding", "yielded", "unsure"  # at the far end
 ROWS: list[Row] = [
     ("offer", [OUT], OFFERING),
     ("taken", [OFFERING], IN),
     ("reclaim", [IN, OUT], RECLAIMING),
     ("returned", [RECLAIMING], OUT),
-    ("take", [YIELDED], HOLDING),
-    ("give_up", [HOLDING], YIELDED),
+    ("take", [YIELDED, UNSURE], HOLDING),
+    ("give_up", [HOLDING, UNSURE], YIELDED),
 ]
 DIRECTIONS = compile_rows(ROWS)
 TURN_S = 120.0  # a direction that the dispatcher asked for is kept this long for a route
 
 
 def of(cycle: Cycle, end: End) -> Block:
-    """With nothing remembered, neither end assumes that it has the direction."""
-    return cycle.state.blocks.get(end.name) or Block(RECLAIMING if end.keeps else YIELDED)
+    """With nothing remembered, neither end has the direction, nor says that the other may."""
+    return cycle.state.blocks.get(end.name) or Block(RECLAIMING if end.keeps else UNSURE)
 
 
 def change(cycle: Cycle, end: End, **fields: bool | str) -> None:
@@ -79,7 +79,7 @@ def watch(cycle: Cycle, end: End) -> None:
     trigger = _keeper_turns(cycle, end) if end.keeps else _far_end_turns(cycle, end)
     if trigger and alive and cycle.working:
         before = ours(cycle, end)
-        change(cycle, end, direction=DIRECTIONS[block.direction, trigger])
+        change(cycle, end, direction=DIRECTIONS[block.direction, trigger], authority=False)
         if ours(cycle, end) != before:
             cycle.events.append(Event("route", Note("turned", end.name, IN if before else OUT)))
 
@@ -92,11 +92,11 @@ def note_departures(cycle: Cycle, end: End) -> None:
 
 
 def bars_exit(cycle: Cycle, end: End, setting: bool) -> Note | None:
-    """With the block sound. A route that is set already outlasts the keeper's asking back."""
+    """With the block sound. A set route, or a `turn`, outlasts the keeper's asking back."""
     if end.keeps:
         agreed = hears(cycle, end, "yielded") and not hears(cycle, end, "holding")
     else:
-        agreed = hears(cycle, end, "grant") or not setting
+        agreed = hears(cycle, end, "grant") or cycle.running(f"turn:{end.name}") or not setting
     if not (ours(cycle, end) and agreed):
         return Note("direction", end.name)
     if not end.keeps and not hears(cycle, end, "free"):
@@ -120,11 +120,12 @@ def wires(cycle: Cycle, end: End, first_section_open: bool) -> dict[str, bool]:
             "want": _wanted(cycle, end),
         }
     working = cycle.working and sound(cycle, end)
+    inviting = working and direction != OUT and not cycle.running("restart")  # see `_busy`
     return {
         "alive": True,
         "grant": direction in (OFFERING, IN),
         "sound": working,
-        "free": working and direction != OUT and first_section_open,
+        "free": inviting and first_section_open,
         "empty": cycle.fresh and empty(cycle, end),
     }
 
@@ -158,9 +159,10 @@ def _keeper_turns(cycle: Cycle, end: End) -> str | None:
 
 def _far_end_turns(cycle: Cycle, end: End) -> str | None:
     granted = hears(cycle, end, "grant")
-    if of(cycle, end).direction == YIELDED:
-        return "take" if granted else None
-    if granted or _busy(cycle, end) or cycle.not_clear([end.boundary]):
+    direction = of(cycle, end).direction
+    if granted:
+        return None if direction == HOLDING else "take"
+    if direction == YIELDED or _busy(cycle, end) or cycle.not_clear([end.boundary]):
         return None
     return "give_up"
 
@@ -178,9 +180,8 @@ def _watch_sequence(cycle: Cycle, end: End) -> None:
             else:
                 explained = not hears(cycle, end, "yielded")
         elif section in cycle.vacated:
-            beyond = set(order[index + 1 : index + 2]) or cycle.site.neighbours[section] - set(
-                order
-            )
+            in_the_place = cycle.site.neighbours[section].difference(order)
+            beyond = order[index + 1 : index + 2] or in_the_place
             # The far end's first section is not seen from here.
             unseen = outward and section == order[-1]
             explained = unseen or any(sections[other] == OCCUPIED for other in beyond)

@@ -53,7 +53,7 @@ def grammar(site: Site) -> dict[str, list[Collection[str]]]:
         "forget": [[*signals, *main.ends]],
         "delay": [TRAIN, MINUTES],
         "turn": [lines],
-        "block-failed": [lines],
+        "block-failed": [[name for name in lines if main.lines[name].keeps]],  # it tells the other
         "arrived": [lines],
         "line-clear": [list(main.ends)],
         "ask-line-clear": [neighbours],

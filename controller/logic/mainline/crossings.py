@@ -26,17 +26,20 @@ def watch(cycle: Cycle) -> None:
         if crossing.kind == "unproved":
             continue
         late = crossing.kind == "station" and not cycle.inputs[f"{name}.closed"]
-        late = late and failed not in cycle.state.faults and must_close(cycle, name)
+        timed = failed not in cycle.state.faults or cycle.running(f"close:{name}")
+        late = late and timed and must_close(cycle, name)
         if cycle.lasted(f"close:{name}", late, crossing.close_s) or not cycle.inputs[f"{name}.ok"]:
             cycle.fault(failed)
 
 
 def not_closed(cycle: Cycle, sections: Collection[str]) -> Note | None:
-    """A failed crossing is not waited for: it bars a route, and a call-on goes past it."""
+    """A call-on goes past a failed crossing, but only once it has had its time to close."""
     for name in over(cycle, sections):
         closed = cycle.inputs.get(f"{name}.closed", True)
+        had_time = name in cycle.state.closing and not cycle.running(f"close:{name}")
+        given_up = had_time and faults.touching(cycle, [name])
         # One that was let go a moment ago may still read closed as it starts to open.
-        if (not closed or cycle.running(f"opening:{name}")) and not faults.touching(cycle, [name]):
+        if (not closed or cycle.running(f"opening:{name}")) and not given_up:
             return Note("not_closed", name)
     return None
 
@@ -46,6 +49,8 @@ def note_opening(cycle: Cycle) -> None:
         if crossing.kind != "station":
             continue
         if must_close(cycle, name):
+            if name not in cycle.state.closing and faults.touching(cycle, [name]):
+                cycle.start(f"close:{name}", crossing.close_s)
             cycle.state.closing |= {name}
         elif name in cycle.state.closing:
             cycle.state.closing -= {name}

@@ -7,7 +7,7 @@ passes. The berth of a line is shown to the other end on field points, as a bina
 from controller.logic.mainline import block
 from controller.logic.mainline.state import Train, Trains
 from controller.logic.notes import Event, Note
-from controller.logic.tables import ENTERED, SET
+from controller.logic.tables import CLEARED, ENTERED, HELD, SET
 from controller.logic.vital import Cycle
 from controller.site.mainline.plan import DESCRIPTION, NUMBER_BITS, End
 
@@ -39,7 +39,8 @@ class Describer:
 
     def follow_trains(self) -> None:
         cycle, site, berths = self.cycle, self.cycle.site, self.trains.berths
-        for berth in sorted(berths) if cycle.vacated else ():
+        unseen = self._passing_unseen()
+        for berth in sorted(berths.keys() - unseen) if cycle.vacated else ():
             end = self.main.ends.get(berth)
             if (end.boundary if end else site.section_before(berth)) in cycle.vacated:
                 self.trains.checked_in.pop(berths.pop(berth).number, None)
@@ -53,7 +54,11 @@ class Describer:
                 self._step(signal, self.main.ahead[signal])
         for event in list(cycle.events):
             if event.note.code == "route" and event.note.b == ENTERED:
-                self._step(site.routes[event.note.a].signal, self.main.ahead[event.note.a])
+                plan, onward = site.routes[event.note.a], self.main.ahead[event.note.a]
+                last = plan.sections[-1]
+                # Called on behind another train, it must not lend that one its number and kind.
+                behind = onward in berths and last not in cycle.taken and cycle.not_clear([last])
+                self._step(plan.signal, None if behind else onward)
 
     def check_in(self, number: str, tram_train: bool) -> None:
         checked_in, berths = self.trains.checked_in, self.trains.berths
@@ -92,6 +97,18 @@ class Describer:
         bits.append(sum(bits) % 2 == 1)
         return [wire for wire, bit in zip(DESCRIPTION, bits, strict=True) if bit]
 
+    def _passing_unseen(self) -> set[str]:
+        """Signals with an occupied section behind them. A train called on past one shows only in
+        the section after, and its number must wait for that."""
+        signals = set()
+        for route, progress in self.cycle.state.routes.items():
+            plan = self.cycle.site.routes[route]
+            if progress.stage in (CLEARED, HELD) and self.cycle.not_clear(plan.sections[:1]):
+                signals.add(plan.signal)
+                if train := self.at(plan.signal):
+                    self.trains.berths[plan.signal] = train
+        return signals
+
     def _known(self, number: str) -> Train:
         checked_in = self.trains.checked_in
         return Train(number, checked_in.get(number, False), number in checked_in)
@@ -114,3 +131,5 @@ class Describer:
                 self.trains.berths[onward] = train
             self.passed.append((train, signal))
             self.cycle.events.append(Event("register", Note("train_passed", train.number, signal)))
+        elif onward:  # a train with no number must not pick up one that was left behind
+            self.trains.berths.pop(onward, None)

@@ -26,6 +26,8 @@ def bars_exit(cycle: Cycle, end: End, call_on: bool, setting: bool) -> Note | No
 def record_line_clear(cycle: Cycle, end: End) -> Note | None:
     if block.sound(cycle, end):
         return Note("block_sound", end.name)
+    if not block.ours(cycle, end):
+        return Note("direction", end.name)
     if block.of(cycle, end).sent:
         return Note("not_arrived", end.name)
     block.change(cycle, end, authority=True)

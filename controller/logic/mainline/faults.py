@@ -35,6 +35,10 @@ def of_line(cycle: Cycle, end: End) -> set[str]:
     return of_block(end) | {n for n, c in crossings if set(c.sections) & set(end.sections)}
 
 
+def on_line(cycle: Cycle, end: End) -> Note | None:
+    return touching(cycle, of_line(cycle, end)) if cycle.state.faults else None
+
+
 def of_place(cycle: Cycle) -> Note | None:
     """A fault that lies on none of the lines."""
     if not cycle.state.faults:
@@ -73,6 +77,8 @@ def reset_section(cycle: Cycle, section: str) -> Note | None:
     cleared = [f for f in cycle.state.faults if f.code in OCCUPANCY and f.a == section]
     if not cleared:
         return Note("no_fault")
+    if unclear := cycle.not_clear([section]):  # MD-3; else a failed section would pass for a train
+        return unclear
     cycle.state.faults = tuple(fault for fault in cycle.state.faults if fault not in cleared)
     return None
 

@@ -6,6 +6,8 @@ from controller.logic.guard import Claim, Guard, Needs
 from controller.logic.notes import Note
 from controller.site.model import SiteFile
 
+MAIN_ASPECTS = ("proceed", "caution", "two_yellows")
+
 
 class MainLineGuard(Guard):
     def __init__(self, file: SiteFile, exits: Mapping[str, str]) -> None:
@@ -14,6 +16,14 @@ class MainLineGuard(Guard):
         assert file.mainline is not None
         self.main = file.mainline
         self.exits = exits
+        marks = {mark for track in file.tracks for mark in track}
+        # Each block signal's line, and whether it faces the end of the line.
+        self.block_signals = {
+            signal: (name, (f"{signal}>" in marks) == any(t[-1] == name for t in file.tracks))
+            for name, line in self.main.lines.items()
+            for signal, needs in self.resting.items()
+            if set(needs.clear) <= set(line.sections)
+        }
 
     def objection(
         self, on: Collection[str], inputs: Mapping[str, bool] | None, claim: Claim
@@ -28,12 +38,13 @@ class MainLineGuard(Guard):
             elif name in self.main.crossings:
                 why = self._against_opening(name, inputs, claim)
             elif signal and signal.kind == "repeater" and rest == "proceed":
-                why = (
-                    signal.repeats if f"{signal.repeats}.stop" in on or not claim.working else None
-                )
+                repeated = any(f"{signal.repeats}.{aspect}" in on for aspect in MAIN_ASPECTS)
+                why = None if repeated else signal.repeats
             elif signal and signal.kind == "indicator":
-                lit_by = {route for route, lamp in self.main.tramway.items() if lamp == name}
-                why = "route" if lit_by.isdisjoint(claim.cleared) else None
+                routes = (
+                    self.file.routes[r] for r in claim.cleared if self.main.tramway.get(r) == name
+                )
+                why = None if any(f"{r.signal}.{r.aspect}" in on for r in routes) else "route"
             else:
                 usual.add(output)
                 if output in self.proceed_lamps and inputs is not None:
@@ -54,6 +65,13 @@ class MainLineGuard(Guard):
         inputs: Mapping[str, bool],
         claim: Claim,
     ) -> str | None:
+        if signal in self.block_signals:
+            line, outward = self.block_signals[signal]
+            if outward and f"{line}.out.grant" in on:
+                return line
+            for other, facing in self.block_signals.items():
+                if facing == (line, not outward) and f"{other}.stop" not in on:
+                    return other
         needs = self._authority(signal, aspect, claim)
         must = [
             point

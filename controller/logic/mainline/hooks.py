@@ -38,7 +38,8 @@ def obstacle(cycle: Cycle, plan: RoutePlan, call_on: bool) -> Note | None:
 
 def unsafe(cycle: Cycle, plan: RoutePlan, call_on: bool) -> Note | None:
     return (
-        restrictions.bars(cycle, plan)
+        restrictions.stopped(cycle, [plan.signal])
+        or _cannot_be_laid(cycle, plan)
         or (_fault_on(cycle, plan, call_on) if cycle.state.faults else None)
         or _bars_exit(cycle, plan, call_on, setting=False)
     )
@@ -60,9 +61,9 @@ def restless(cycle: Cycle, signal: str) -> Note | None:
 
 
 def unthrowable(cycle: Cycle, switch: str) -> Note | None:
-    """A train that has vanished from a section may be standing on the switch."""
+    """Somebody may be at work on a failed switch, and a vanished train may be standing on it."""
     protecting = cycle.site.file.switches[switch].protected_by
-    return restrictions.locked(cycle, switch) or faults.touching(cycle, protecting)
+    return restrictions.locked(cycle, switch) or faults.touching(cycle, [switch, *protecting])
 
 
 def show(cycle: Cycle, aspects: dict[str, str]) -> None:
@@ -85,6 +86,16 @@ def outputs(cycle: Cycle) -> set[str]:
             wires = line_clear.wires(cycle, end)
         on.update(f"{name}.out.{wire}" for wire, value in wires.items() if value)
     return on
+
+
+def _cannot_be_laid(cycle: Cycle, plan: RoutePlan) -> Note | None:
+    """IL-3: such a route is refused, and not left waiting for its switch."""
+    state = cycle.state
+    for switch, position in plan.spec.switches.items():
+        lies = state.throwing.get(switch, state.positions[switch])
+        if lies != position and (refusal := unthrowable(cycle, switch)):
+            return refusal
+    return None
 
 
 def _first_section_open(cycle: Cycle, end: End) -> bool:

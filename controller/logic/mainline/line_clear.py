@@ -86,7 +86,8 @@ def _begin(cycle: Cycle, end: End, trigger: str) -> Note | None:
     for route in end.exits:
         if route in cycle.state.routes:
             return Note("conflict", route)
-    if unclear := cycle.not_clear([end.boundary]):
+    # By voice, it is how a call-on gets past a failed track circuit there.
+    if trigger != "record" and (unclear := cycle.not_clear([end.boundary])):
         return unclear
     _move(cycle, end, trigger)
     return None

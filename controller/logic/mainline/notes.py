@@ -9,7 +9,7 @@ ENGLISH = {
     "direction": "the direction of {a} is against it",
     "line_not_free": "the first block section of {a} is not free",
     "line_in_use": "a train is on {a}",
-    "no_room": "the place beyond {a} has no room",
+    "no_room": "the place beyond {a} cannot take a train",
     "station_distance": "the block of {a} has failed: trains leave on call-on, at station distance",
     "block_sound": "the block of {a} is working",
     "not_arrived": "the last train sent on {a} has not been reported in",

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 from controller.logic.notes import Note
 from controller.logic.vital import Cycle
-from controller.site.site import RoutePlan
 
 
 def impose(cycle: Cycle, name: str) -> None:
@@ -24,13 +23,3 @@ def stopped(cycle: Cycle, names: Iterable[str]) -> Note | None:
 
 def locked(cycle: Cycle, switch: str) -> Note | None:
     return Note("switch_locked", switch) if switch in cycle.state.restricted else None
-
-
-def bars(cycle: Cycle, plan: RoutePlan) -> Note | None:
-    state = cycle.state
-    for switch, position in plan.spec.switches.items():
-        if state.throwing.get(switch, state.positions[switch]) != position and locked(
-            cycle, switch
-        ):
-            return locked(cycle, switch)
-    return stopped(cycle, [plan.signal])

@@ -31,6 +31,10 @@ class Routing:
 
     def run(self) -> None:
         cycle, routes = self.cycle, self.cycle.site.routes
+        for route in self.main.spec.tramway:
+            # TT-6: the description may have been put right since the route was set.
+            if cycle.stage(route) in SET and (bar := self.gate(route)) and bar.code != "no_train":
+                interlocking.cancel_route(cycle, route, bar)
         automatic = cycle.state.mode == AUTOMATIC and cycle.fresh
         signals = dict.fromkeys(routes[route].signal for route in self.main.spec.automatic)
         for signal in signals if automatic else ():
@@ -49,9 +53,12 @@ class Routing:
         return tramway.bars(self.cycle, route, train) or self.describer.bars_departure(route)
 
     def has_room(self, end: End) -> bool:
-        """Whether a train of either kind from this line could get off it."""
-        if not self.cycle.working or self.main.spec.lines[end.name].usually != "both":
+        """Whether the other end may send a train automatically: not with a fault on the line
+        (TT-9), and on a single line only if a train of either kind could get off it."""
+        if not self.cycle.working or faults.on_line(self.cycle, end):
             return False
+        if self.main.spec.lines[end.name].usually != "both":
+            return True
         kinds = (Train("", tram_train) for tram_train in (True, False))
         usual = (self._choices(end.inward[-1], train, None)[:1] for train in kinds)
         return all(any(map(self._leads_to_room, routes)) for routes in usual)
@@ -73,7 +80,8 @@ class Routing:
         routes = [route for route in spec.automatic if plans[route].signal == signal]
         suited = [route for route in routes if (route in spec.tramway) == train.tram_train]
         routes = suited or [route for route in routes if route not in spec.tramway]
-        booked = [route for route in routes if call and plans[route].sections[-1] == call.track]
+        track = call.track.lower() if call else ""
+        booked = [route for route in routes if plans[route].sections[-1].lower() == track]
         return booked + routes[:1]
 
     def _serve(self, signal: str) -> None:
@@ -105,10 +113,11 @@ class Routing:
         cycle, end = self.cycle, self.main.end_of.get(route)
         if end is None or end.name not in self.main.lines:
             return None
-        if faults.touching(cycle, faults.of_line(cycle, end)):  # TT-9
+        if faults.on_line(cycle, end):  # TT-9
             return Note("automatic_off", end.name)
-        if self.main.spec.lines[end.name].usually != "both" or not block.sound(cycle, end):
-            return None
-        if not block.empty(cycle, end) or block.of(cycle, end).sent:
+        if not block.sound(cycle, end):
+            return None  # the interlocking gives the better reason
+        single = self.main.spec.lines[end.name].usually == "both"
+        if single and (not block.empty(cycle, end) or block.of(cycle, end).sent):
             return Note("line_in_use", end.name)
         return None if block.hears(cycle, end, "room") else Note("no_room", end.name)

@@ -15,6 +15,7 @@ Gate = Callable[[str], Note | None]  # what the describer has against a route
 
 def arm(cycle: Cycle, trains: Trains, words: list[str], gate: Gate) -> Note | None:
     """Tried on a copy first, so that the dispatcher hears of a refusal at the first step."""
+    trains.armed = ""  # an `execute` meant for this must never confirm an earlier one
     trial = Cycle(cycle.site, cycle.state.copy(), cycle.now, cycle.inputs if cycle.fresh else None)
     if refusal := _carry_out(trial, words, gate):
         return refusal

@@ -6,6 +6,7 @@ from pathlib import Path
 from pydantic import Field
 
 from controller.files.errors import InputError
+from controller.files.suggest import suggestion
 from controller.files.yaml_file import Document, read_yaml
 from controller.site.load import load_site, shipped_sites
 from controller.site.part import Part
@@ -61,8 +62,15 @@ def load_line(name_or_path: str | Path, instead: Site | None = None) -> Railway:
     document = read_yaml(path)
     file = document.validate(LineFile)
     sites = {}
-    for place in places_of(str(path)):
+    for index, place in enumerate(places_of(str(path))):
+        if place not in shipped_sites() and not Path(place).is_file():
+            cause = f"'{place}' is neither a file beside this one nor a shipped site"
+            raise document.error(("places", index), cause + suggestion(place, shipped_sites()))
         site = load_site(place)
+        if site.name in sites:
+            raise document.error(("places", index), f"{site.name} is listed twice")
+        if not site.mainline:
+            raise document.error(("places", index), f"{site.name} has no `mainline` table")
         sites[site.name] = instead if instead and instead.name == site.name else site
     for index, site in enumerate(sites.values()):
         _check_ends(site, sites, document, index)
@@ -79,12 +87,13 @@ def line_of(site: Site) -> Railway:
 
 
 def _check_ends(site: Site, sites: dict[str, Site], document: Document, index: int) -> None:
-    if not site.mainline:
-        raise document.error(("places", index), f"{site.name} has no `mainline` table")
+    assert site.mainline is not None
     for name, line in site.mainline.spec.lines.items():
         other = sites.get(line.neighbour)
         theirs = other.mainline.spec.lines.get(name) if other and other.mainline else None
-        if other is None or theirs is None or theirs.neighbour != site.name:
+        if other is None:
+            cause = f"{site.name} has a line to {line.neighbour}, which is not among the places"
+        elif theirs is None or theirs.neighbour != site.name:
             cause = f"{line.neighbour} has no line {name} to {site.name}"
         elif bool(line.sections) == bool(theirs.sections):
             cause = f"exactly one of {site.name} and {other.name} must list the sections of {name}"
@@ -92,6 +101,8 @@ def _check_ends(site: Site, sites: dict[str, Site], document: Document, index: i
             cause = f"{site.name} and {other.name} disagree on how {name} is usually used"
         elif site.layout.links[name][1] == other.layout.links[name][1]:
             cause = f"{name} must leave one of {site.name} and {other.name} on the right"
+        elif (site.layout.links[name][1] > 0) != (list(sites).index(other.name) < index):
+            cause = f"the places go from left to right, so {site.name} and {other.name} change over"
         else:
             continue
         raise document.error(("places", index), cause)

@@ -1,0 +1,57 @@
+"""The shipped timetable's day, and what a day's delays leave behind."""
+
+from datetime import date
+
+from rig.line import day
+from rig.line.simulation import LineSimulation
+from tests.line.railway import Run, railway
+
+# Trains have met when both of a pair are occupied.
+MEETS = {"algyo": ("II", "III"), "sarto": ("SK1B", "SK2B")}
+
+
+def test_the_day_runs_with_no_deadlock_and_no_fault(monkeypatch):
+    met = {place: set() for place in MEETS}
+
+    def look(place, scan, result):
+        sections = result.state.vital.sections
+        if place in MEETS and all(sections[name] == "occupied" for name in MEETS[place]):
+            met[place].add(scan.now // 1200)
+
+    class Watched(LineSimulation):
+        def start(self):
+            self.watchers.append(look)
+            super().start()
+
+    monkeypatch.setattr(day, "LineSimulation", Watched)
+    report = day.run_day(railway(), railway().timetable, date(2026, 3, 2))
+    assert (report.problems, report.stranded, report.good) == ([], {}, True)
+    assert len(report.late_s) == 106
+    assert {"45101", "45102"} <= report.late_s.keys()
+    assert max(report.late_s.values()) < 120
+    assert all(len(intervals) >= 45 for intervals in met.values()), met
+    assert report.announcements >= 4 * 104
+
+
+def test_a_delay_goes_with_its_train_and_not_to_the_next_of_that_number():
+    rows = ", ".join(
+        f"{{train: 7, to: X, place: algyo, arrives: '{hour}:01', departs: '{hour}:02'}}"
+        for hour in (8, 32)
+    )
+    run = Run(f"site: algyo\ntrams: {{7: {{before: A}}}}\ndepartures: [{rows}]")
+    run.do("delay 7 10")
+    run.wait(1)
+    trains = run.simulation.stations["algyo"].state.traffic.trains
+    assert trains.delays_s == {"7": 600}
+    run.wait(200)
+    assert run.simulation.stations["algyo"].state.traffic.trains.delays_s == {}
+
+
+def test_an_overdue_train_is_announced_as_late_with_nothing_entered():
+    run = Run("departures: [{train: 7, to: X, place: algyo, arrives: '8:11', departs: '8:12'}]")
+    run.wait(3600)
+    late = [(t, text) for t, _, text in run.trace if "late" in str(text)]
+    assert late == [
+        (660 + 60 * minutes, f"the train to X is about {minutes} minutes late")
+        for minutes in (5, 31, 41)
+    ]

@@ -40,18 +40,28 @@ def verify(
     The exit status is 0 only if the search is complete and has found no violation.
     """
     from controller.site.load import load_site
+    from controller.site.mainline.line import is_line, load_line
+    from controller.site.site import Site
     from rig.verify import run
     from rig.verify.bounds import Bounds, assumptions
+    from rig.verify.line import run as main_line
     from rig.verify.properties import PROPERTIES
 
     if math.isnan(max_seconds):
         raise InputError("--max-seconds must be a number")
     if scenario and (scenario.is_dir() or not scenario.parent.is_dir()):
         raise InputError("--scenario needs a file name, in a folder that exists", scenario)
-    loaded = load_site(site)
+    loaded = load_line(site) if is_line(site) else load_site(site)
     bounds = Bounds(trams, failures, exhaustive=exhaustive, seconds=max_seconds, states=max_states)
     meter = _Meter(loaded.name)
-    report = run.verify(loaded, bounds, meter.show)
+    if isinstance(loaded, Site) and not loaded.mainline:
+        report = run.verify(loaded, bounds, meter.show)
+        properties, assumed = PROPERTIES, assumptions(loaded, bounds)
+    elif scenario:
+        raise InputError("--scenario is for a terminus: on a main line, only the story is told")
+    else:
+        report = main_line.verify(loaded, bounds, meter.show)
+        properties, assumed = main_line.claims(loaded, bounds)
     meter.close()
     result = {
         "site": loaded.name,
@@ -63,8 +73,8 @@ def verify(
         "failures": failures,
         "seconds": round(report.seconds, 1),
         "searches": {one.name: one.states for one in report.passes if one.states},
-        "properties": PROPERTIES,
-        "assumptions": assumptions(loaded, bounds),
+        "properties": properties,
+        "assumptions": assumed,
     }
     print(json.dumps(result, indent=2) if as_json else _words(result, report, site))
     raise typer.Exit(0 if report.complete else 1)
@@ -95,9 +105,10 @@ def _violation(violation: "Violation", site: str, path: Path | None) -> dict[str
     if path is None:  # never over an earlier one, which somebody may have worked on
         names = (f"{site}-violation{f'-{n}' * (n > 1)}.yaml" for n in count(1))
         path = next(Path(name) for name in names if not Path(name).exists())
-    saved: str | None = str(path)
+    saved = str(path) if violation.scenario else None
     try:
-        path.write_text(_yaml(violation), encoding="utf-8")
+        if saved:
+            path.write_text(_yaml(violation), encoding="utf-8")
     except OSError as error:  # the story is worth more than the file
         print(f"{path}: the scenario cannot be saved: {error.strerror}", file=sys.stderr)
         saved = None
@@ -145,6 +156,7 @@ def _words(result: dict[str, Any], report: "Report", site: str) -> str:
         verdict = f"VIOLATION: {report.violations[0].text} (stopped after {size})."
     elif report.complete:
         scope = "single failures" if result["failures"] else "no failure"
+        scope = "the bounds above" if "direction" in result["properties"] else scope
         verdict = f"complete, with {result['trams']} trams and {scope}: no violation in {size}."
     else:
         verdict = f"NOT VERIFIED: the search was cut short after {size}, as {report.cut_short}."

@@ -34,9 +34,9 @@ def test_the_day_runs_with_no_deadlock_and_no_fault(monkeypatch):
 
 
 def test_a_delay_goes_with_its_train_and_not_to_the_next_of_that_number():
-    rows = ", ".join(
-        f"{{train: 7, to: X, place: algyo, arrives: '{hour}:01', departs: '{hour}:02'}}"
-        for hour in (8, 32)
+    rows = (
+        "{train: 7, place: algyo, arrives: '8:01', departs: '8:02'},"
+        "{train: 7, place: algyo, departs: '32:02'}"
     )
     run = Run(f"site: algyo\ntrams: {{7: {{before: A}}}}\ndepartures: [{rows}]")
     run.do("delay 7 10")

@@ -52,7 +52,7 @@ def moment(name):
         ("keeper sends", "!A3.straight", "A.proceed", "A3.straight"),
         ("keeper sends", "!BA2.clear", "AT1722.caution", "BA2"),
         ("keeper sends", "+BA.out.free", "BA.out.free", "A-BA"),
-        ("keeper has cancelled", "+BA.out.grant", "BA.out.grant", "A-BA"),
+        ("keeper has cancelled", "+BA.out.grant -AT1722.caution", "BA.out.grant", "A-BA"),
         ("keeper receives", "!BA2.clear", "BA.out.free", "BA2"),
         ("keeper receives", "!AS1725.ok", "AT1721.caution", "AS1725.ok"),
         ("keeper idle", "+BA.out.grant", "AT1722.caution", "BA"),

@@ -1,15 +1,19 @@
 """The scenario files beside this one, and the line's scenario format."""
 
 import json
+import re
 import subprocess
 import sys
 
 import pytest
 
 from controller.files.errors import InputError
-from tests.line.railway import SCENARIOS, outcome
+from controller.logic.commands import grammar
+from controller.site.mainline.model import MainLine
+from tests.line.railway import SCENARIOS, outcome, railway
 
 FILES = sorted(SCENARIOS.glob("*.yaml"))
+DOCS = (SCENARIOS.parents[2] / "docs" / "tram-train.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
@@ -111,3 +115,15 @@ def test_a_wrong_scenario_gets_its_line_and_cause(line, cause):
         outcome(f"about: wrong\nduration: 9\n{line}\n")
     assert raised.value.line == 3
     assert cause in raised.value.cause
+
+
+def test_the_example_in_the_docs_holds():
+    result = outcome(DOCS.rpartition("```yaml")[2].partition("```")[0])
+    assert (30, "algyo.signal.K3", "stop") in result.trace
+    assert (result.unmet, result.hazards) == ([], [])
+
+
+def test_the_docs_name_every_command_and_every_key_of_the_table():
+    verbs = {verb for site in railway().sites.values() for verb in grammar(site)}
+    words = set(re.findall(r"`([\w-]+)", DOCS))
+    assert {*verbs, *MainLine.model_fields} - words == set()

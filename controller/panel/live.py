@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 import structlog
 from aiohttp import web
 
-from controller.daemon.view import SiteView
+from controller.daemon.view import Happened, SiteView
 from controller.panel.pacing import REST_S
 from controller.panel.picture import picture, told
 from controller.panel.replies import compact
@@ -22,6 +22,7 @@ ROUND_S = 0.1
 BEAT_S = 0.4  # a page that hears nothing for 1.5 s marks itself stale
 TURN_S = 0.0002  # of work, before the loop is handed back
 EVENTS = 30
+BOOKS = ("register", "special", "announcement", "fault")  # of a line: as many again of these
 GIVE_UP_S = 10.0
 WRITE_LIMIT_BYTES = 1 << 20  # more than any one round, so that a send never waits
 
@@ -37,6 +38,12 @@ class _Page:
     has: dict[tuple[str, str], str] = field(default_factory=dict)
     beat_at: float = 0.0
     ready_at: float = field(default_factory=time.monotonic)
+
+
+def _recent(view: SiteView) -> list[Happened]:
+    events = list(view.events())
+    older = events[:-EVENTS] if view.site.mainline else []
+    return [one for one in older if one.event.kind in BOOKS][-EVENTS:] + events[-EVENTS:]
 
 
 class Live:
@@ -120,7 +127,7 @@ class Live:
             if part == "picture":
                 text = compact({"site": site, "picture": picture(view, self._rig)})
             else:
-                events = told(list(view.events())[-EVENTS:], part == "named")
+                events = told(_recent(view), part == "named")
                 text = compact({"site": site, "events": events})
             known = self._encoded[site, part] = (version, text)
         return known[1]

@@ -1,10 +1,12 @@
 """What the pages are told about a site: once, what it is; then, at each change, how it stands."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from controller.daemon.view import Happened, SiteView
 from controller.logic.commands import grammar
+from controller.logic.mainline import special
+from controller.logic.mainline.commands import Number
 from controller.panel.rig_hook import RigHook
 from controller.panel.schematic import schematic
 from controller.site.site import Site
@@ -18,13 +20,18 @@ def describe(site: Site, has_rig: bool) -> dict[str, Any]:
         "timezone": file.timezone,
         "modes": file.modes,
         "diagram": schematic(site),
-        "commands": {verb: [list(c) for c in words] for verb, words in grammar(site).items()},
+        "commands": {verb: list(map(_choices, words)) for verb, words in grammar(site).items()},
+        "mainline": {"special": special.KINDS} if site.mainline else None,
         "platforms": list(file.platforms),
         "counted": site.counted,
         "readers": {name: reader.model_dump() for name, reader in file.readers.items()},
         "desk": desk_sockets(site),
         "rig": rig_choices(site) if has_rig else None,
     }
+
+
+def _choices(word: Collection[str]) -> list[str] | dict[str, int]:
+    return {"least": word.least, "most": word.most} if isinstance(word, Number) else list(word)
 
 
 def desk_sockets(site: Site) -> dict[str, list[str]]:
@@ -51,13 +58,15 @@ def rig_choices(site: Site) -> dict[str, list[str]]:
 def picture(view: SiteView, rig: RigHook | None) -> dict[str, Any]:
     logic, shown = view.logic(), view.display()
     traffic = logic.traffic
+    # A block signal is at stop behind every train, and against the direction: that is no news.
+    block_signals = view.site.mainline.block_signals if view.site.mainline else {}
     status = rig.status(view.site.name) if rig else None
     return {
         "names": {n: v for n, v in view.state().items() if n not in ("time", "faults", "alarms")},
         "freed": {route: progress.freed for route, progress in logic.vital.routes.items()},
         "faults": list(view.faults()),
         "alarms": list(view.alarms()),
-        "waiting": dict(view.waiting()),
+        "waiting": {name: why for name, why in view.waiting().items() if name not in block_signals},
         "departures": [departure._asdict() for departure in view.departures()],
         "shown": shown.departure._asdict() if shown.departure else None,
         "requests": [

@@ -9,6 +9,7 @@ from itertools import combinations, pairwise
 from typing import Any
 
 from controller.panel.lines import OTHER_LEG, Line, Lines, Track
+from controller.panel.mainline import Furniture
 from controller.site.layout import LEFT, RIGHT, Piece
 from controller.site.site import Site
 
@@ -21,6 +22,7 @@ LETTER, SMALL_LETTER = 9.1, 6.1  # widths in the diagram's two monospaced sizes
 SLOPE = 70  # the run of a branch to its own row
 CROSSOVER = 126  # the least distance between two switches
 BESIDE_BRANCH, SIGNAL_BESIDE_BRANCH = 30, 62  # kept free along a line that a branch is leaving
+BESIDE_CROSSOVER = 46  # which leaves less steeply
 SIGNAL = 48  # post and head, without the name
 PLATE = 30  # the mark in a plate, and its padding
 FURTHEST_STRETCH = 300  # an open end this close to the edge is drawn out to it
@@ -37,6 +39,7 @@ class _Drawing:
         level = [piece for line in self.shape.lines for t in line.tracks for piece in t.pieces]
         by_length = sorted(level, key=lambda piece: (piece.length_m, -piece.number))
         self.plated = {piece.section: piece for piece in by_length if piece.section}
+        self.furniture = Furniture(site, level)
         self.points: dict[Piece, list[Point]] = {}
         self.level: dict[Piece, tuple[float, float, float]] = {}  # free from x, to x, at y
         self.switch_x = self._place_switches()
@@ -52,7 +55,9 @@ class _Drawing:
         signals = [self._signal(name) for name in site.layout.signals]
         switches = [self._switch(name) for name in site.file.switches]
         taken = [part["box"] for part in (*plates, *signals, *switches)]
+        boxes = {self.plated[plate["name"]]: plate["box"] for plate in plates}
         return {
+            **self.furniture.as_data(self.level, boxes, signals),
             "width": self.width,
             "height": max(line.row for line in self.shape.lines) * ROW + 2 * MARGIN_Y,
             "pieces": [
@@ -70,10 +75,10 @@ class _Drawing:
     # Widths
 
     def _kept(self, piece: Piece, side: int) -> float:
-        """How much of this end of a piece a switch takes up."""
+        """How much of this end of a piece a switch, or a line's end, takes up."""
         end = piece.joints[side]
         if end.switch is None:
-            return 0
+            return self.furniture.end_width(piece, side)
         if self.shape.branches(end):
             return SLOPE
         label = _switch_width(end.switch) / 2
@@ -81,15 +86,22 @@ class _Drawing:
             return label
         near = self.shape.tracks[piece.track].pieces[::-side][:3]
         signalled = any(joint.signal for one in near for joint in one.joints.values())
-        return max(label, SIGNAL_BESIDE_BRANCH if signalled else BESIDE_BRANCH)
+        shallow = self.shape.track_at(end.switch, OTHER_LEG[end.leg]) in self.shape.crossovers
+        beside = BESIDE_CROSSOVER if shallow else BESIDE_BRANCH
+        return max(label, SIGNAL_BESIDE_BRANCH if signalled else beside)
 
     def _width(self, piece: Piece) -> float:
-        needs = [
-            _signal_width(joint.signal) + 10 for joint in piece.joints.values() if joint.signal
-        ]
+        berth, crossings = self.furniture.berth_width(piece), self.furniture.crossings_width(piece)
+        signals = (joint.signal for joint in piece.joints.values() if joint.signal)
+        needs = [self._signal_width(signal) + 10 + berth for signal in signals]
+        needs += [crossings + 10] if crossings else []
         if piece.section and self.plated.get(piece.section) is piece:
             room = 150 if piece.section in self.site.file.platforms else 0
-            needs += [_plate_width(piece.section) + 36, room, 18 * math.log1p(piece.length_m)]
+            needs += [
+                _plate_width(piece.section) + 36 + crossings,
+                room,
+                18 * math.log1p(piece.length_m),
+            ]
         kept = self._kept(piece, LEFT) + self._kept(piece, RIGHT)
         return math.ceil(kept + max(needs, default=6 if kept else 20))
 
@@ -199,17 +211,22 @@ class _Drawing:
 
     def _plate(self, name: str, piece: Piece) -> dict[str, Any]:
         start, stop, y = self.level[piece]
-        middle, half = (start + stop) / 2, _plate_width(name) / 2
+        middle = (start + stop - self.furniture.crossings_width(piece)) / 2
+        half = _plate_width(name) / 2
         return {"name": name, "box": (middle - half, y - 12, middle + half, y + 12)}
+
+    def _signal_width(self, name: str) -> float:
+        return math.ceil(len(name) * LETTER) + SIGNAL + self.furniture.beside_width(name)
 
     def _signal(self, name: str) -> dict[str, Any]:
         """On the driver's right, with its head at the joint that it protects."""
         piece, heading = self.site.layout.signals[name]
         start, stop, y = self.level[piece]
         x, y = stop - 2 if heading == RIGHT else start + 2, y + heading * 30
-        back = x - heading * _signal_width(name)
+        back = x - heading * self._signal_width(name)
         box = (min(x, back), y - 15, max(x, back), y + 15)
-        return {"name": name, "at": (x, y), "heading": heading, "box": box}
+        fixed = self.site.file.signals[name].kind == "fixed"
+        return {"name": name, "at": (x, y), "heading": heading, "box": box, "fixed": fixed}
 
     def _switch(self, name: str) -> dict[str, Any]:
         x, y = self._at(name)
@@ -245,6 +262,8 @@ class _Drawing:
 
     def _marks(self, piece: Piece, side: int) -> list[dict[str, Any]]:
         joint = piece.joints[side]
+        if joint.link:  # its plate ends the track
+            return []
         kinds = [joint.end] if joint.end else ["turn"] if joint.turn else []
         following = joint.onward.get("")
         if side == RIGHT and not joint.switch and following and following.section != piece.section:
@@ -283,10 +302,6 @@ def _overlap(a: Box, b: Box) -> bool:
 
 def _plate_width(name: str) -> float:
     return math.ceil(len(name) * LETTER) + PLATE
-
-
-def _signal_width(name: str) -> float:
-    return math.ceil(len(name) * LETTER) + SIGNAL
 
 
 def _switch_width(name: str) -> float:

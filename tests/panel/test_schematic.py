@@ -18,7 +18,7 @@ def overlap(a, b):
 
 def assert_clean(site, may_cross=False):
     drawn = schematic(site)
-    kinds = ("plates", "signals", "switches", "sensors")
+    kinds = ("plates", "signals", "switches", "sensors", "berths", "crossings", "ends")
     labels = [(part["name"], part["box"]) for k in kinds for part in drawn[k] if part["box"]]
     assert {plate["name"] for plate in drawn["plates"]} == set(site.file.sections)
     assert {signal["name"] for signal in drawn["signals"]} == set(site.layout.signals)

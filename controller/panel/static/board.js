@@ -5,20 +5,24 @@ import { el, redraw, setAttributes, setText, svg } from "./dom.js";
 import { capital, clock, eventText, localTime, minutes, noteText, t, word } from "./texts.js";
 
 const DRAWN = /^(mode$|time$|faults$|alarms$|(signal|switch|section|route|excluded|display)\.)/;
+const DRAWN_ON_A_LINE = /^(armed$|(line|sent|line_clear|train|restricted)\.)/;
 const MODE_MARKS = { automatic: "▶", manual: "◆", fault: "▲", off: "■", starting: "◔" };
-const EVENT_MARKS = { fault: "▲", alarm: "!", alarm_over: "✓", refused: "✕", command: "›" };
+const EVENT_MARKS = { fault: "▲", alarm: "!", alarm_over: "✓", refused: "✕", command: "›", special: "◆", announcement: "♪" };
 
 export const icon = (shape) => svg("svg", { class: "icon", viewBox: "-13 -13 26 26", "aria-hidden": true }, shape);
 const empty = (key) => el("li", { class: "empty" }, t(key));
+const placed = (place) => (place ? el("small", {}, `${place} `) : null);
 const tile = (title, ...children) => el("div", { class: "tile" }, el("h3", {}, title), el("div", {}, children));
 
 const lamp = (name, label, lit) =>
   el("span", { class: "lamp", "data-name": name, "data-lit": String(lit), role: "img", "aria-label": `${label}: ${t(lit ? "lit" : "unlit")}` },
     el("i"), label);
 
-export function showMode(node, mode = "unknown") {
-  setAttributes(node, { "data-mode": mode });
-  setText(node, `${MODE_MARKS[mode] ?? "?"} ${capital(word(mode))}`);
+/** On a main line, `faults` may stand while the mode goes on working. */
+export function showMode(node, mode = "unknown", faults = 0) {
+  const also = faults && mode !== "fault" ? ` ▲ ${t("faults", { count: faults })}` : "";
+  setAttributes(node, { "data-mode": mode, "data-faults": Boolean(also) });
+  setText(node, `${MODE_MARKS[mode] ?? "?"} ${capital(word(mode))}${also}`);
 }
 
 export function showStale(node, reason, since) {
@@ -28,9 +32,10 @@ export function showStale(node, reason, since) {
 
 /** LEDs, lamps, signals that stand by no track, and any state name that has no place of its own. */
 export function showIndicators(node, site, names) {
-  const onTrack = site.diagram.signals.map(({ name }) => `signal.${name}`);
+  const { signals, small_signals: small, crossings } = site.diagram;
+  const onTrack = [...[...signals, ...small].map(({ name }) => `signal.${name}`), ...crossings.map(({ name }) => `crossing.${name}`)];
   const shown = Object.entries(names).filter(([name]) =>
-    !DRAWN.test(name) || (name.startsWith("signal.") && !onTrack.includes(name)));
+    !onTrack.includes(name) && !DRAWN_ON_A_LINE.test(name) && (!DRAWN.test(name) || name.startsWith("signal.")));
   redraw(node, shown, () => {
     const groups = new Map();
     const add = (title, item) => groups.set(title, [...(groups.get(title) ?? []), item]);
@@ -43,6 +48,10 @@ export function showIndicators(node, site, names) {
         add(t("lamps"), lamp(name, word(which, "lamp"), value));
       } else if (kind === "signal") {
         add(t("road_signals"), el("span", { class: "lamp", "data-name": name }, icon(signalHead(value)), `${which}: ${word(value, "signal")}`));
+      } else if (kind === "count") {
+        add(t("counters"), el("span", { class: "lamp", "data-name": name }, `${word(which, "command")}: ${value}`));
+      } else if (kind === "crossing") {
+        add(t("crossings"), el("span", { class: "lamp", "data-name": name, "data-state": value }, `${which}: ${word(value, kind)}`));
       } else {
         add(capital(word(kind)), typeof value === "boolean"
           ? lamp(name, which, value)
@@ -53,8 +62,8 @@ export function showIndicators(node, site, names) {
   });
 }
 
-export function showTrouble(node, { faults = [], alarms = [], waiting = {} }) {
-  const item = (kind, mark, text) => el("li", { class: kind }, el("b", {}, mark), el("span", {}, text));
+export function showTrouble(node, { faults = [], alarms = [], waiting = {} }, place = "") {
+  const item = (kind, mark, text) => el("li", { class: kind }, el("b", {}, mark), el("span", {}, placed(place), text));
   redraw(node, [faults, alarms, waiting], () => {
     const signals = new Map();
     for (const [signal, note] of Object.entries(waiting)) {
@@ -79,8 +88,8 @@ export const sameDeparture = (one, other) => JSON.stringify(one) === JSON.string
 
 export function showDepartures(node, site, { departures, requests }, most = 6) {
   redraw(node, [departures, requests], () => {
-    const row = (time, { line = "", run, to }, platform) =>
-      el("tr", { class: platform && "registered" }, [time, line, run, to, platform ?? ""].map((cell) => el("td", {}, cell)));
+    const row = (time, { line = "", run, to, track }, platform) =>
+      el("tr", { class: platform && "registered" }, [time, site.mainline ? word(line, "train") : line, run, to, platform ?? track ?? ""].map((cell) => el("td", {}, cell)));
     const rows = [
       ...requests.filter((request) => !request.departure)
         .map(({ run, socket, platform }) => row("–", { run, to: word(socket, "socket") }, platform)),
@@ -89,7 +98,7 @@ export function showDepartures(node, site, { departures, requests }, most = 6) {
           requests.find((request) => sameDeparture(request.departure, departure))?.platform)),
     ];
     if (!rows.length) return el("p", { class: "empty" }, t("no_departures"));
-    const heads = ["time", "line", "run", "to", "track"].map((key) => el("th", {}, t(key)));
+    const heads = ["time", ...(site.mainline ? ["kind", "train"] : ["line", "run"]), "to", "track"].map((key) => el("th", {}, t(key)));
     return el("table", {}, el("thead", {}, el("tr", {}, heads)), el("tbody", {}, rows));
   });
 }
@@ -100,16 +109,17 @@ export function showEvents(node, site, events) {
       el("li", { "data-kind": event.kind },
         el("time", { title: localTime(event.at, site.timezone) }, clock(event.at, site.timezone)),
         el("b", {}, EVENT_MARKS[event.kind] ?? "·"),
-        el("span", {},
+        el("span", {}, placed(event.place),
           capital(["refused", "alarm_over"].includes(event.kind) ? t(`event_${event.kind}`, { text: eventText(event) }) : eventText(event)),
           event.by && el("small", {}, ` ${event.by}`))))
     : empty("no_events"));
 }
 
-export function legend() {
+export function legend(site) {
   const entry = (shape, text) => el("span", { class: "lamp" }, icon(shape), text);
   return el("details", { class: "legend" }, el("summary", {}, t("legend")), el("div", {},
     ["clear", "locked", "occupied", "unknown"].map((state) => entry(sectionMark(state), word(state))),
     ["straight", "diverging", "none"].map((position) => entry(positionMark(position), t("switch_is", { a: word(position, "switch") }))),
-    ["stop", "proceed", "straight", "diverging", "call_on", "dark", "foreign"].map((aspect) => entry(signalHead(aspect), word(aspect, "signal")))));
+    ["stop", "proceed", ...(site?.mainline ? ["caution", "two_yellows"] : ["straight", "diverging", "foreign"]), "call_on", "dark"]
+      .map((aspect) => entry(signalHead(aspect), word(aspect, "signal")))));
 }

@@ -5,10 +5,20 @@ import { logIn, modal, postLoggedIn, session } from "./session.js";
 import { answerText, capital, commandText, t, word } from "./texts.js";
 
 // Every other command asks twice, those that this page has never heard of too.
-const AT_ONCE = ["mode", "switch-on", "route", "cancel", "exclude", "include", "arrow"];
+const AT_ONCE = ["mode", "switch-on", "route", "cancel", "exclude", "include", "arrow",
+  "throw", "lock", "stop", "check-in", "describe", "delay", "turn", "ask-line-clear", "withdraw-line-clear", "execute"];
+const DOUBLE_CLICK_MS = 500;
 const PICK_MS = 20000; // a forgotten start must not turn a later click into a route
 const ASK_MS = 30000;
 const ANSWER_MS = 30000;
+
+const isNumber = (choices) => !Array.isArray(choices);
+
+/** Train numbers start at 1, and minutes at 0. */
+function numberField({ least, most }, name) {
+  const what = t(least ? "train" : "minutes_late");
+  return el("input", { type: "number", name, min: least, max: most, required: true, placeholder: what, "aria-label": what });
+}
 
 export class Commands {
   #picked = null;
@@ -21,12 +31,14 @@ export class Commands {
     this.choices = el("div", { class: "choices" });
     this.answer = el("p", { class: "answer", role: "status" });
     this.bar = el("div", { class: "action-bar" }, this.choices, this.answer);
+    this.armed = el("div", { class: "requests armed", role: "alert" });
     this.keys = this.#keys();
     document.addEventListener("keydown", (event) => event.key === "Escape" && this.select(null));
   }
 
   show({ names }) {
     this.#names = names;
+    this.#drawArmed();
     this.#drawChoices();
   }
 
@@ -48,9 +60,29 @@ export class Commands {
 
   async send(command) {
     this.select(null);
-    if (session.login && !AT_ONCE.includes(command.split(" ")[0]) && !(await this.#sure(command))) return;
+    const [verb] = command.split(" ");
+    const special = this.#special(verb);
+    if (session.login && !AT_ONCE.includes(verb) && !special && !(await this.#sure(command))) return;
     setText(this.answer, "");
-    this.tell(commandText(command), await postLoggedIn(`/api/${this.site.name}/command`, { command }));
+    const what = commandText(verb === "execute" ? this.#names.armed ?? command : command);
+    const answer = await postLoggedIn(`/api/${this.site.name}/command`, { command });
+    if (!(special && answer.ok)) this.tell(what, answer); // it is only armed, and is not done
+  }
+
+  /** On a main line the logic itself asks twice for these: it arms them, and waits for `execute`. */
+  #special(verb) {
+    return Boolean(this.site.mainline?.special.includes(verb));
+  }
+
+  #drawArmed() {
+    const { armed } = this.#names;
+    redraw(this.armed, armed ?? null, () => {
+      if (!armed) return null;
+      const execute = button(capital(word("execute", "command")), () => this.send("execute"), { class: "danger", disabled: true });
+      setTimeout(() => (execute.disabled = false), DOUBLE_CLICK_MS);
+      return el("div", {}, el("strong", {}, t("armed", { command: commandText(armed) })),
+        el("span", {}, t(`warn_armed_${armed.split(" ")[0]}`)), execute);
+    });
   }
 
   tell(what, answer) {
@@ -72,7 +104,7 @@ export class Commands {
       el("h2", {}, `${this.site.title}: ${commandText(command)}?`),
       el("p", {}, t(key) === key ? t("warn_other") : t(key)),
       el("div", { class: "row" }, button(t("back"), () => dialog.close(), { autofocus: true }), yes));
-    setTimeout(() => (yes.disabled = false), 500);
+    setTimeout(() => (yes.disabled = false), DOUBLE_CLICK_MS);
     this.#later("ask", ASK_MS, () => dialog.close());
     return (await modal(dialog)) === "yes";
   }
@@ -84,7 +116,8 @@ export class Commands {
 
   #ends(id) {
     const route = this.site.diagram.routes[id];
-    return [["section", route.sections.at(-1)], ["signal", route.to_signal]];
+    const line = this.site.diagram.ends.find(({ routes }) => routes.includes(id));
+    return [["section", route.sections.at(-1)], ["signal", route.to_signal], ["line", line?.name]];
   }
 
   /** The commands that name the picked part, or a route that starts there. */
@@ -92,12 +125,13 @@ export class Commands {
     const [, name] = this.#picked;
     const subjects = [name, ...this.#routesFrom(this.#picked)];
     return Object.entries(this.site.commands).flatMap(([verb, [first = [], ...rest]]) =>
-      subjects.filter((subject) => first.includes(subject) && this.#fits(verb, subject) && rest.length < 2)
-        .flatMap((subject) => (rest[0] ?? [""]).map((last) => `${verb} ${subject} ${last}`.trim())));
+      subjects.filter((subject) => !isNumber(first) && first.includes(subject) && this.#fits(verb, subject) && rest.length < 2)
+        .flatMap((subject) => (!rest[0] || isNumber(rest[0]) ? [""] : rest[0]).map((last) => `${verb} ${subject} ${last}`.trim())));
   }
 
   #fits(verb, subject) {
     const stage = this.#names[`route.${subject}`];
+    const restricted = this.#names[`restricted.${subject}`] === true;
     return {
       route: ["idle", "requested"].includes(stage),
       cancel: stage !== "idle",
@@ -105,6 +139,15 @@ export class Commands {
       exclude: !this.#names[`excluded.${subject}`],
       include: this.#names[`excluded.${subject}`],
       confirm: this.site.counted.includes(subject),
+      release: stage !== "idle",
+      stop: !restricted,
+      lock: !restricted,
+      free: restricted,
+      unlock: restricted,
+      forget: Boolean(this.#names[`train.${subject}`]),
+      turn: this.#names[`line.${subject}`] === "in",
+      arrived: this.#names[`sent.${subject}`],
+      "withdraw-line-clear": this.#names[`line_clear.${subject}`] !== "none",
     }[verb] ?? true;
   }
 
@@ -113,24 +156,35 @@ export class Commands {
     return button(label, () => this.send(command), { "data-command": command, class: guarded && "guarded" });
   }
 
+  /** A key, with a field before it if the command ends in a number. */
+  #choice(command) {
+    const [verb] = command.split(" ");
+    const last = this.site.commands[verb].at(-1);
+    if (!isNumber(last)) return this.#key(command);
+    const field = numberField(last, "number");
+    const submit = (event) => (event.preventDefault(), this.send(`${command} ${field.value}`));
+    const input = () => this.#later("pick", PICK_MS, () => this.select(null));
+    return el("form", { submit, input, class: "words", "data-command": command }, field, el("button", {}, capital(commandText(command))));
+  }
+
   #drawChoices() {
     const offered = this.#picked ? this.#offered() : [];
     redraw(this.choices, [this.#picked, offered, session.login], () => {
       if (!this.#picked) return el("span", { class: "hint" }, t(session.login ? "hint_start" : "hint_log_in"));
       const hint = this.#routesFrom(this.#picked).length ? "hint_end" : offered.length ? "hint_choose" : "hint_nothing";
-      return [el("span", { class: "hint" }, t(hint, { name: this.#picked[1] })), offered.map((command) => this.#key(command))];
+      return [el("span", { class: "hint" }, t(hint, { name: this.#picked[1] })), offered.map((command) => this.#choice(command))];
     });
   }
 
   /** A key for each command that needs no choice, and a form for the others. */
   #keys() {
     const commands = Object.entries(this.site.commands);
-    const plain = commands.filter(([, words]) => !words.length).map(([verb]) => this.#key(verb));
+    const plain = commands.filter(([verb, words]) => !words.length && verb !== "execute").map(([verb]) => this.#key(verb));
     const modes = this.site.modes.length > 1 ? this.site.modes : [];
-    const verbs = commands.filter(([, words]) => words.length && words.every((choices) => choices.length));
+    const verbs = commands.filter(([, words]) => words.length && words.every((choices) => isNumber(choices) || choices.length));
     const words = el("span", { class: "words" });
     const fill = () => words.replaceChildren(...(this.site.commands[verb.value] ?? []).map((choices, index) =>
-      el("select", { name: `word${index + 1}`, "aria-label": word(verb.value, "command") },
+      isNumber(choices) ? numberField(choices, `word${index + 1}`) : el("select", { name: `word${index + 1}`, "aria-label": word(verb.value, "command") },
         options(choices, (choice) => commandText(`${verb.value} ${choice}`).slice(word(verb.value, "command").length + 1)))));
     const verb = el("select", { name: "verb", change: fill, "aria-label": t("command") },
       options(verbs.map(([name]) => name), (name) => capital(word(name, "command"))));

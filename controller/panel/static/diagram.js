@@ -2,6 +2,7 @@
 // Every state has a shape or a mark of its own besides its colour.
 
 import { el, setAttributes, setText, svg } from "./dom.js";
+import { Furniture, faultyParts } from "./mainline.js";
 import { t, word } from "./texts.js";
 
 // Drawn inside a signal head, about its centre.
@@ -11,6 +12,7 @@ const ASPECTS = {
   straight: "M0 7V-6M-5 -1L0 -6L5 -1",
   diverging: "M-5 5L4 -4M-3 -5H5V3",
   caution: "M-5 -3H5L0 6Z",
+  two_yellows: "M-4 -4H4M-4 4H4",
   call_on: "M-4 -5V5M4 -5V5M-4 0H4",
   dark: "M-4 -4L4 4M-4 4L4 -4",
   foreign: "",
@@ -44,14 +46,15 @@ export const sectionMark = (state) => svg("path", { class: "mark", d: SECTION_MA
 export const positionMark = (position) => svg("path", { class: "mark", d: POSITIONS[position] });
 
 export class Diagram {
-  #parts = { section: new Map(), signal: new Map(), switch: new Map() };
+  #parts = { section: new Map(), signal: new Map(), switch: new Map(), line: new Map() };
 
-  /** `pick(kind, name)` makes signals, sections and switches clickable. */
+  /** `pick(kind, name)` makes signals, sections, switches and line ends clickable. */
   constructor(site, pick = null) {
     const { width, height, pieces, marks, sensors, plates, switches, signals } = site.diagram;
     this.site = site;
     this.pick = pick;
     this.tracks = pieces.map((piece) => this.#track(piece));
+    this.furniture = new Furniture(site, (...part) => this.#part(...part));
     const picture = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "group", "aria-label": site.title },
       pieces.map(({ section, points }) => svg("polyline", { class: section ? "bed" : "bed outside", points: points.join(" ") })),
       this.tracks,
@@ -60,14 +63,15 @@ export class Diagram {
       sensors.map((sensor) => this.#sensor(sensor)),
       switches.map((one) => this.#switch(one)),
       plates.map((plate) => this.#plate(plate)),
-      signals.map((signal) => this.#signal(signal)));
+      signals.map((signal) => this.#signal(signal)),
+      this.furniture.elements);
     picture.style.minWidth = `${width * LEAST_SCALE}px`;
     picture.style.maxWidth = `${width * MOST_SCALE}px`;
     this.element = el("div", { class: pick ? "diagram live" : "diagram" }, picture);
   }
 
   /** `names` are the state names. Without `freed`, as in playback, release is inferred. */
-  show({ names, freed, waiting = {} }) {
+  show({ names, freed, waiting = {}, faults }) {
     const locks = this.#locks(names, freed);
     const { pieces, routes } = this.site.diagram;
     pieces.forEach(({ section }, index) => {
@@ -101,6 +105,18 @@ export class Diagram {
       setAttributes(part.mark, { d: POSITIONS[position] ?? (position === "undetected" ? "" : POSITIONS.none) });
       setAttributes(part.node, { "data-position": position, "data-locked": Boolean(route) });
       this.#say(part, name, word(position, "switch"), route && t("locked_by", { route }));
+    }
+    if (this.site.mainline) this.#showMainLine(names, faultyParts(faults));
+  }
+
+  /** Here a fault holds only what it touches, so that is marked. */
+  #showMainLine(names, faulty) {
+    this.furniture.show(names, faulty);
+    for (const [kind, parts] of Object.entries(this.#parts)) {
+      for (const [name, { node }] of parts) {
+        const restricted = kind !== "section" && names[`restricted.${name}`] === true;
+        setAttributes(node, { "data-restricted": restricted, "data-faulty": faulty.has(name) });
+      }
     }
   }
 
@@ -169,11 +185,12 @@ export class Diagram {
       [rect(box, { class: "plate" }), barred, mark, label(name, box[0] + 24, middle(box), "start")], { mark });
   }
 
-  #signal({ name, at: [x, y], heading, box }) {
-    const head = svg("g", { transform: at([x - heading * 13, y]) });
+  #signal({ name, at: [x, y], heading, box, fixed }) {
+    const head = svg("g", { class: fixed && "fixed", transform: at([x - heading * 13, y]) });
     const post = svg("path", { class: "post", d: "M-24 0H-40M-40 -7V7", transform: at([x, y], `scale(${heading} 1)`) });
+    const board = fixed && svg("rect", { class: "board", x: x - heading * 13 - 13, y: y - 13, width: 26, height: 26 });
     return this.#part("signal", name, box,
-      [post, head, label(name, x - heading * 46, y, heading > 0 ? "end" : "start")], { head });
+      [post, board, head, label(name, x - heading * 46, y, heading > 0 ? "end" : "start")], { head });
   }
 
   #switch({ name, at: place, legs, box }) {

@@ -18,7 +18,7 @@ export class Frame {
   /** `stale` is null, or the key of a text that says why the picture cannot be believed. */
   show(picture, stale = null, since = "") {
     showStale(this.element, stale, since);
-    showMode(this.mode, stale ? "unknown" : picture.names.mode);
+    showMode(this.mode, stale ? "unknown" : picture.names.mode, this.site.mainline && !stale ? picture.faults?.length : 0);
     this.diagram.show(picture);
     if (this.indicators) showIndicators(this.indicators, this.site, picture.names);
   }

@@ -25,10 +25,10 @@ function summary(site) {
   return { name: site.name, element, show };
 }
 
-export function overviewPage(sites) {
+export function overviewPage(sites, links) {
   const bell = new Bell();
   const summaries = sites.map(summary);
-  document.body.append(topBar(t("overview"), bell.element, []), el("main", { class: "overview" }, summaries.map((one) => one.element)));
+  document.body.append(topBar(t("overview"), bell.element, links), el("main", { class: "overview" }, summaries.map((one) => one.element)));
   const changed = () =>
     bell.ring(summaries.flatMap(({ name, show }) => show(feed.pictures.get(name) ?? { names: {} }, feed.stale(name))));
   const feed = new Feed({ changed, connected: checkSession });

@@ -19,7 +19,7 @@ export function sitePage(site, links) {
   const [time, countdown] = [el("time", { class: "clock" }), el("span", { class: "countdown" })];
   const [trouble, events, departures] = [el("ul", { "aria-live": "polite" }), el("ul", { tabindex: 0 }), el("div")];
   const requests = el("div", { class: "requests", role: "alert" });
-  const controls = el("div", { class: "controls" }, el("div", { class: "asking" }, requests, bell.element), commands.bar, commands.keys);
+  const controls = el("div", { class: "controls" }, el("div", { class: "asking" }, requests, bell.element), commands.armed, commands.bar, commands.keys);
   const lists = el("div", { class: "cards" },
     card("trouble", t("alarms"), trouble),
     card("departures", [t("departures"), countdown], departures),
@@ -30,9 +30,9 @@ export function sitePage(site, links) {
       links,
       link(`/?site=${site.name}&playback`, t("playback")),
       hasDesk && link(`/desk/${site.name}`, t("drivers_desk")),
-      link(`/display/${site.name}`, t("display")),
+      !site.mainline && link(`/display/${site.name}`, t("display")),
     ]),
-    el("main", {}, el("div", { class: "console" }, frame.element, controls), rig?.element, lists, legend()));
+    el("main", {}, el("div", { class: "console" }, frame.element, controls), rig?.element, lists, legend(site)));
 
   let liveAt = "";
   const changed = () => {

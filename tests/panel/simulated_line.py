@@ -1,0 +1,45 @@
+"""The places of a simulated main line, as the web server sees them."""
+
+from functools import cache
+
+from controller.daemon.view import Figures
+from controller.site.mainline.line import load_line
+from rig.line.service import LineService
+from rig.line.simulation import LineSimulation
+from tests.panel.simulated import START, SimulatedView
+
+railway = cache(load_line)
+
+
+class SimulatedLine(LineSimulation):
+    def __init__(self, name="tram-train"):
+        super().__init__(railway(name), START)
+        self.service = LineService(self.field, self.command)
+        self.agents.append(self.service)
+        self.views = {place: PlaceView(self, place) for place in self.stations}
+        self.start()
+
+    @property
+    def wall(self):
+        return self.now + self.offset_s
+
+    def run(self, seconds):
+        self.run_until(self.now + seconds)
+        for view in self.views.values():
+            view.version += 1
+
+    def stand(self, working, place, signal):
+        self.field.stand(working, place, signal)
+        self.service.check_in(working, place, signal)
+
+
+class PlaceView(SimulatedView):
+    def __init__(self, line, place):
+        self.simulation, self.station = line, line.stations[place]
+        self.site = self.station.site
+        self.version, self.overrides, self.retained, self.counted = 0, {}, {}, Figures(0.01)
+        self._departures, self._events, self._states = [], [], []
+        line.watchers.append(lambda at, *step: at == place and self._stepped(*step))
+
+    def run(self, seconds):
+        self.simulation.run(seconds)

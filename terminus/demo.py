@@ -20,7 +20,7 @@ def demo(
         float | None, typer.Option(metavar="S", help="End after this many seconds.")
     ] = None,
 ) -> None:
-    """Run a simulated terminus, an MQTT broker and the controller together."""
+    """Run a simulated terminus or line, an MQTT broker and the controller together."""
     if duration is not None and not 0 <= duration <= 1e8:
         raise InputError("--duration is a number of seconds, from 0 to 100000000")
     try:
@@ -28,7 +28,11 @@ def demo(
 
         from controller.site.load import load_site
         from rig.live.demo import run_demo
+        from rig.live.line_demo import railway_of, run_line_demo
 
-        asyncio.run(run_demo(load_site(site), site, mqtt_port, http_port, duration))
+        if railway := railway_of(site):
+            asyncio.run(run_line_demo(railway, mqtt_port, http_port, duration))
+        else:
+            asyncio.run(run_demo(load_site(site), site, mqtt_port, http_port, duration))
     except KeyboardInterrupt:  # while it was still loading
         pass

@@ -22,6 +22,11 @@ def rig(
 
     from controller.site.load import load_site
     from rig.live.alone import run_rig
+    from rig.live.line_demo import railway_of, run_line_rig
 
-    if not asyncio.run(run_rig(load_site(site), site, host, port, traffic)):
+    if railway := railway_of(site):
+        safe = asyncio.run(run_line_rig(railway, host, port, traffic))
+    else:
+        safe = asyncio.run(run_rig(load_site(site), site, host, port, traffic))
+    if not safe:
         raise typer.Exit(1)

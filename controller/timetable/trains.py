@@ -1,5 +1,6 @@
 """A main line's timetable: one row for each train at each place."""
 
+import re
 import unicodedata
 import weakref
 from collections import defaultdict
@@ -108,6 +109,8 @@ def _plain(place: str) -> str:
 def _check_place(place: str, track: str, tracks: Mapping[str, Collection[str]] | None) -> None:
     if not place:
         raise ValueError("the place is missing")
+    if not re.fullmatch(r"[a-z][a-z0-9_-]*", place):  # else its row would be silently nobody's
+        raise ValueError(f"{quoted(place)} is not the name of a site")
     if tracks is None:
         return
     if place not in tracks:

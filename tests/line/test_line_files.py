@@ -130,6 +130,7 @@ def test_a_train_runs_on_its_days_only(tmp_path):
         ("100000,freight,X,algyo,,8:00,", "1 to 99999"),
         ("2,bus,X,algyo,,8:00,", "the kind is one of"),
         ("2,freight,X,,,8:00,", "the place is missing"),
+        ("2,freight,X,algyo.,,8:00,", "is not the name of a site"),
         ("2,freight,X,mako,,8:00,", "is not one of the places"),
         ("2,freight,X,algyo,,8:00,IV", "algyo has no track"),
         ("2,freight,X,algyo,8:00,,", "the time is missing"),

@@ -1,4 +1,4 @@
-"""Each of the guard's main-line rules can object. The other tests show that none does needlessly."""
+"""Each of the guard's main-line rules can object. The other tests show that none does idly."""
 
 from functools import cache
 

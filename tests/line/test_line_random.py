@@ -1,4 +1,4 @@
-"""Seeded random traffic, dispatching and safe-side failures. The rig and the guard are the judges."""
+"""Seeded random traffic, dispatching and safe-side failures. The rig and the guard judge them."""
 
 import random
 

@@ -25,9 +25,10 @@ def watch(cycle: Cycle) -> None:
         failed = Note("crossing_failed", name)
         if crossing.kind == "unproved":
             continue
-        late = crossing.kind == "station" and not cycle.inputs[f"{name}.closed"]
         timed = failed not in cycle.state.faults or cycle.running(f"close:{name}")
-        late = late and timed and must_close(cycle, name)
+        # Either way: a contact that sticks at `closed` would prove an open crossing.
+        late = timed and crossing.kind == "station"
+        late = late and cycle.inputs[f"{name}.closed"] != must_close(cycle, name)
         if cycle.lasted(f"close:{name}", late, crossing.close_s) or not cycle.inputs[f"{name}.ok"]:
             cycle.fault(failed)
 

@@ -108,7 +108,8 @@ def _persisting(cycle: Cycle, fault: Note) -> Note | None:
         case "link_cut":
             wrong = not cycle.inputs.get(f"{name}.in.alive", True)
         case "crossing_failed":
-            wrong = not cycle.inputs.get(f"{name}.ok", True)
+            stuck = cycle.inputs.get(f"{name}.closed", False) and name not in cycle.state.closing
+            wrong = stuck or not cycle.inputs.get(f"{name}.ok", True)
         case "trailed":
             return persisting(cycle, Note("position_lost", name))
         case "entry_incomplete":

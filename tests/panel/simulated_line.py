@@ -12,12 +12,17 @@ railway = cache(load_line)
 
 
 class SimulatedLine(LineSimulation):
-    def __init__(self, name="tram-train"):
-        super().__init__(railway(name), START)
+    def __init__(self, *standing):
+        """Each of `standing` is a working, a place and a signal."""
+        super().__init__(railway("tram-train"), START)
         self.service = LineService(self.field, self.command)
         self.agents.append(self.service)
         self.views = {place: PlaceView(self, place) for place in self.stations}
+        for train in standing:
+            self.field.stand(*train)
         self.start()
+        for train in standing:
+            self.service.check_in(*train)
 
     @property
     def wall(self):
@@ -27,10 +32,6 @@ class SimulatedLine(LineSimulation):
         self.run_until(self.now + seconds)
         for view in self.views.values():
             view.version += 1
-
-    def stand(self, working, place, signal):
-        self.field.stand(working, place, signal)
-        self.service.check_in(working, place, signal)
 
 
 class PlaceView(SimulatedView):

@@ -12,16 +12,15 @@ pytestmark = pytest.mark.asyncio(loop_scope="module")
 
 
 async def test_the_line_on_one_screen_with_each_place_a_click_away(page, tmp_path):
-    line = SimulatedLine()
-    line.stand(Working("7101", True), "algyo", "K3")
-    line.run(200)
+    line = SimulatedLine((Working("7101", True), "algyo", "K3"))
+    while line.field.whereabouts("7101") != "bakto.BA1" and line.now < 600:
+        line.run(5)
     line.field.places["kopancs"].forced["AS1595.ok"] = False
     line.field.settle()
     line.run(1)
-    assert line.field.whereabouts("7101") == "bakto.BA1"
     async with serving(tmp_path, *reversed(line.views.values())) as panel:
         await page.goto(panel.url)
-        titles = [site.file.title for site in (view.site for view in line.views.values())]
+        titles = [view.site.file.title for view in line.views.values()]
         await expect(page.locator(".place h2")).to_contain_text(titles)
         bakto = page.locator('[data-site="bakto"]')
         await expect(part(bakto, "berth", "C")).to_have_text("7101")

@@ -1,0 +1,111 @@
+"""Two trains meet at Algyő, with all six places on Modbus and their links as field points."""
+
+import re
+from datetime import datetime, timedelta
+from types import SimpleNamespace
+
+from hil.waiting import until
+
+from controller.site.load import shipped_sites
+from controller.site.mainline.line import load_line, shipped_lines
+from rig.line.train import Working
+from rig.live.line import LiveLine
+
+DOWN, UP = "7102", "7101"
+LONGEST_PIECE_M, SPEED = 60, 2
+HEADER = "train,kind,to,place,arrives,departs,track\n"
+
+
+def shortened_line(folder):
+    """The shipped files, with no piece of track much longer than a tram-train."""
+
+    def shorter(found):
+        return f"{found[1]} {min(int(found[2]), LONGEST_PIECE_M)}"
+
+    text = shipped_lines()["tram-train"].read_text("utf-8")
+    for place in load_line("tram-train").sites:
+        site = shipped_sites()[place].read_text("utf-8")
+        site = re.sub(r"(?<=, )(\w+) (\d+)(?=, )", shorter, site)
+        site = re.sub(r"longest_tram_m: \d+", "longest_tram_m: 40", site)
+        (folder / f"{place}.yaml").write_text(site, "utf-8")
+        text = re.sub(rf"\b{place}\b", f"{place}.yaml", text)
+    (folder / "line.yaml").write_text(text, "utf-8")
+    return load_line(folder / "line.yaml")
+
+
+def put_on_bench(bench, live, timetable):
+    """The bench then deploys the places, follows their states and minds the hazards."""
+    field = live.field
+    seen = SimpleNamespace(hazards=field.hazards, drivers=(DOWN, UP), whereabouts=field.whereabouts)
+    for place in live.railway.sites:
+        entry = live.deployment(place, bench.folder, timetable)
+        bench.termini[place] = SimpleNamespace(state={}, field=seen, deployment=entry.copy)
+    return bench.termini
+
+
+def due_at_algyo(zone):
+    """Late enough to be announced after a slow reload, and soon enough to hold nothing up."""
+    arrives = datetime.now(zone) + timedelta(seconds=80)
+    clock = f"{arrives:%H:%M:%S}"
+    return f"{DOWN},tram-train,Hódmezővásárhely,algyo,{clock},{clock},II\n" + (
+        f"{UP},tram-train,Szeged,algyo,{clock},{clock},III\n"
+    )
+
+
+async def test_two_trains_meet_at_algyo_across_a_restart(bench):
+    bench.add_broker()
+    timetable = bench.folder / "timetable.csv"
+    timetable.write_text(f"{HEADER}1,freight,Szeged,algyo,,12:00,\n")
+    async with LiveLine(shortened_line(bench.folder), speed=SPEED) as live:
+        field, places = live.field, put_on_bench(bench, live, timetable)
+        algyo = places["algyo"]
+        starts = {DOWN: ("rokus", "VT"), UP: ("kopancs", "K2")}
+        for number, (place, signal) in starts.items():
+            field.stand(Working(number, True, {"algyo": 0}), place, signal)
+
+        def working():
+            return all(place.state.get("mode") == "automatic" for place in places.values())
+
+        await bench.start()
+        heard = await bench.listen("algyo")
+        await until(working)
+        timetable.write_text(HEADER + due_at_algyo(live.railway.sites["algyo"].zone), "utf-8")
+        bench.reload()
+        for number, (place, signal) in starts.items():
+            await bench.command(place, f"check-in {number} tram-train")
+            await bench.command(place, f"describe {signal} {number}")
+
+        # Nothing may be signalled out until the daemon has been restarted.
+        for signal in ("V2", "K3"):
+            await bench.command("algyo", f"stop {signal}")
+        met = {DOWN: "algyo.II", UP: "algyo.III"}
+        await until(lambda: {n: field.whereabouts(n) for n in met} == met, 100)
+        await until(
+            lambda: {v for k, v in algyo.state.items() if k.startswith("route.")} == {"idle"}
+        )
+        # Each number has come over two links, as bits on coils and discrete inputs.
+        assert (algyo.state["train.V2"], algyo.state["train.K3"]) == (DOWN, UP)
+        said = [event["text"] for event in heard("event") if event["kind"] == "announcement"]
+        assert any(re.match("the train to Szeged arrives.*track III; stand back", s) for s in said)
+
+        kept = ("line.", "train.", "restricted.")
+        before = {name: value for name, value in algyo.state.items() if name.startswith(kept)}
+        assert await bench.daemon.end() == 0
+        await bench.start()
+        await until(working)
+        assert {name: algyo.state[name] for name in before} == before
+
+        for signal in ("V2", "K3"):
+            await bench.command("algyo", f"free {signal}")
+
+        def has_passed(number, place, signal):
+            return (place, signal) in [passed[:2] for passed in field.trains[number].passed]
+
+        await until(lambda: has_passed(DOWN, "algyo", "V2a") and has_passed(UP, "algyo", "K3"), 60)
+        await until(lambda: [algyo.state.get(f"line.{n}") for n in ("BA", "AS")] == ["out", "out"])
+        assert not [fault for place in places.values() for fault in place.state["faults"]]
+        assert await bench.daemon.end() == 0
+
+    replay = await bench.run("replay", bench.state_dir)
+    assert await replay.ended() == 0
+    assert len(replay.said("the outputs agree")) == len(places)

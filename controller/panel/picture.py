@@ -45,7 +45,7 @@ def desk_sockets(site: Site) -> dict[str, list[str]]:
 def rig_choices(site: Site) -> dict[str, list[str]]:
     layout, file = site.layout, site.file
     ways_in = (next(layout.paths(*entrance)) for entrance in layout.entrances)
-    return {
+    choices = {
         "via": [next((p.section for p in path if p.section), "") for path in ways_in],
         "wants": list(file.platforms),
         "socket": [f"{name}.{s}" for name, reader in file.readers.items() for s in reader.sockets],
@@ -53,6 +53,16 @@ def rig_choices(site: Site) -> dict[str, list[str]]:
         "lamp": [f"{signal}.{lamp}" for signal, lamps in site.lamps.items() for lamp in lamps],
         "switch": list(site.contacts),
     }
+    if site.mainline is None:
+        return choices
+    parts: dict[str, Iterable[str]] = {
+        "crossing": site.mainline.spec.crossings,
+        "link": site.mainline.lines,
+        "section": file.sections,
+        "switch": choices["switch"],
+        "lamp": choices["lamp"],
+    }
+    return choices | {"part": [f"{kind}.{name}" for kind in parts for name in parts[kind]]}
 
 
 def picture(view: SiteView, rig: RigHook | None) -> dict[str, Any]:

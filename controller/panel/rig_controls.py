@@ -5,7 +5,7 @@ from typing import Any
 
 from controller.panel.picture import rig_choices
 from controller.panel.replies import Refusal
-from controller.panel.rig_hook import RigHook, RigRefused
+from controller.panel.rig_hook import LineRigHook, RigHook, RigRefused
 from controller.site.site import Site
 
 
@@ -23,6 +23,11 @@ def work_rig(rig: RigHook, site: Site, body: dict[str, Any]) -> None:
             raise Refusal(400, "bad_request", f"one that names a {field} of this site")
         return value
 
+    if isinstance(rig, LineRigHook):
+        if body["action"] not in ("break", "mend"):
+            raise Refusal(400, "bad_request", "break or mend")
+        rig.break_part(name, chosen("part"), body["action"] == "break")
+        return
     try:
         match body["action"]:
             case "tram":

@@ -6,7 +6,7 @@ site, platform, reader, socket, button, lamp and switch names against the site f
 """
 
 from collections.abc import Collection, Mapping
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 
 class RigRefused(Exception):
@@ -19,7 +19,7 @@ class RigStatus(NamedTuple):
     broken: Collection[str]  # lamps (`A.stop`) and switches (`V1`)
 
 
-class RigHook(Protocol):
+class TerminusRigHook(Protocol):
     def status(self, site: str) -> RigStatus:
         """Asked a few times a second while a panel is open, so it must be cheap."""
 
@@ -37,3 +37,15 @@ class RigHook(Protocol):
 
     def break_switch(self, site: str, switch: str, broken: bool) -> None:
         """Only switches with an end-position contact are offered."""
+
+
+@runtime_checkable
+class LineRigHook(Protocol):
+    def status(self, site: str) -> RigStatus:
+        """Only `broken` is shown, and it holds parts."""
+
+    def break_part(self, site: str, part: str, broken: bool) -> None:
+        """A part is `lamp`, `switch`, `section`, `crossing` or `link`, a dot, and its name."""
+
+
+RigHook = TerminusRigHook | LineRigHook

@@ -86,8 +86,8 @@ class _Drawing:
             return label
         near = self.shape.tracks[piece.track].pieces[::-side][:3]
         signalled = any(joint.signal for one in near for joint in one.joints.values())
-        shallow = self.shape.track_at(end.switch, OTHER_LEG[end.leg]) in self.shape.crossovers
-        beside = BESIDE_CROSSOVER if shallow else BESIDE_BRANCH
+        branch = self.shape.track_at(end.switch, OTHER_LEG[self.shape.through[end.switch]])
+        beside = BESIDE_CROSSOVER if branch in self.shape.crossovers else BESIDE_BRANCH
         return max(label, SIGNAL_BESIDE_BRANCH if signalled else beside)
 
     def _width(self, piece: Piece) -> float:

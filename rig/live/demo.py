@@ -65,7 +65,7 @@ async def run_demo(
 
 
 @asynccontextmanager
-async def quiet_daemon(plan: Plan, hook: RigHook | None, folder: Path) -> AsyncIterator[Daemon]:
+async def quiet_daemon(plan: Plan, hook: RigHook, folder: Path) -> AsyncIterator[Daemon]:
     """The real daemon, with its log in a file so that it does not write over the picture."""
     with (folder / "daemon.log").open("wb") as log, queued_logs(fd=log.fileno()):
         async with Daemon(plan, rig=hook) as daemon:

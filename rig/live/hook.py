@@ -10,7 +10,7 @@ from rig.live.traffic import Traffic
 
 
 class Controls:
-    """A `RigHook`."""
+    """A `TerminusRigHook`."""
 
     def __init__(self, live: LiveField, traffic: Traffic) -> None:
         self._live = live

@@ -2,6 +2,7 @@
 
 import asyncio
 import shlex
+import time
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
@@ -22,6 +23,7 @@ from rig.live.broker import HOST, choose_port, embedded_broker
 from rig.live.demo import HTTP_PORT, LOGIN, MQTT_PORT, quiet_daemon
 from rig.live.desk import Desk
 from rig.live.line import LiveLine
+from rig.live.line_hook import LineControls
 from rig.live.line_picture import LEGEND, LinePicture, printable
 from rig.live.line_traffic import NAME, LineTraffic
 from rig.live.screen import FRAME_S, full_screen
@@ -48,14 +50,14 @@ async def run_line_demo(
         async with embedded_broker(choose_port(mqtt_port, MQTT_PORT, "--mqtt-port")) as url, live:
             http_port = choose_port(http_port, HTTP_PORT, "--http-port")
             password = make_login(folder, LOGIN)
-            traffic = LineTraffic(live, folder)
+            traffic = LineTraffic(railway, live.field, folder, time.time())
             traffic.begin()
-            plan = make_plan([], traffic.write_deployment(), mqtt=url, http_port=http_port)
+            plan = make_plan([], traffic.write_deployment(live), mqtt=url, http_port=http_port)
             footer = [
                 f"Panel: http://{HOST}:{http_port}/   login: {LOGIN}   password: {password}",
                 f"MQTT:  {url}   terminus/+/event   Ctrl-C ends the demo",
             ]
-            async with quiet_daemon(plan, None, folder) as daemon:
+            async with quiet_daemon(plan, LineControls(live), folder) as daemon:
                 views = daemon.views
 
                 async def state(place: str) -> Mapping[str, object]:
@@ -79,8 +81,8 @@ async def run_line_rig(railway: Railway, host: str, port: int, with_traffic: boo
     with TemporaryDirectory(prefix="terminus-rig-") as name:
         folder, live = Path(name), LiveLine(railway, host=host, port=port)
         async with live:
-            traffic, desk = LineTraffic(live, folder), Desk(folder)
-            run = shlex.join(["terminus", "run", "--config", str(traffic.write_deployment())])
+            traffic, desk = LineTraffic(railway, live.field, folder, time.time()), Desk(folder)
+            run = shlex.join(["terminus", "run", "--config", str(traffic.write_deployment(live))])
             print(
                 f"{railway.title}: the simulated field",
                 *(f"modbus {place} {live.address(place)}" for place in railway.sites),
@@ -124,7 +126,9 @@ def _screen(
         notices += [_line(f"{name}: FAULT: {text(n)}", "bold red") for n in view.faults()]
         notices += [_line(f"{name}: ALARM: {text(n)}", "yellow") for n in view.alarms()]
     for name, view in views.items():
-        notices += [_line(f"{name}: {s} waits: {text(n)}") for s, n in view.waiting().items()]
+        usual = live.field.places[name].main.block_signals  # at stop behind every train
+        waiting = (one for one in view.waiting().items() if one[0] not in usual)
+        notices += [_line(f"{name}: {signal} waits: {text(why)}") for signal, why in waiting]
     if max(map(len, footer)) > columns:  # a password that is cut short is of no use
         footer = [part for line in footer for part in line.split("   ")]
     top = top[: max(1, rows - len(footer))]

@@ -23,6 +23,7 @@ class Cell(NamedTuple):
     berths: list[tuple[str, int]]
     line: str = ""
     outward: int = 0  # the heading that is `out` for the end that keeps the line
+    label: str = ""
 
 
 class Block(NamedTuple):
@@ -95,7 +96,7 @@ class LinePicture:
             for name, plan in self._sites[cell.place].routes.items()
         )
         heading = cell.outward * (1 if state.get(f"line.{cell.line}") == "out" else -1)
-        mark = {RIGHT: "▸", LEFT: "◂"}.get(heading, "")
+        mark = {RIGHT: "▸", LEFT: "◂"}.get(heading, cell.label)
         return Text(mark.center(width, rail), "green" if routed else "")
 
 
@@ -148,15 +149,20 @@ def _place(site: Site) -> Block:
     on_lines = {section for end in main.lines.values() for section in end.sections}
     stops = sorted(main.spec.stops, key=lambda section: site.file.rows.get(section, 0))
     rest = [s for s in site.file.sections if s not in on_lines and s not in stops]
+
+    def cell(sections: list[str]) -> Cell:
+        return Cell(site.name, sections, _berths(site, sections))
+
     if not stops:
-        return Block(site.file.title, site.name, [[Cell(site.name, rest, _berths(site, rest))]])
+        return Block(site.file.title, site.name, [[cell(rest)]])
     sides: dict[int, list[str]] = {LEFT: [], RIGHT: []}
     for section in rest:
         sides[_side(site, section, stops)].append(section)
     rows = [
         [
-            Cell(site.name, sections, _berths(site, sections) if sections else [])
-            for sections in (sides[LEFT] * (not row), [stop], sides[RIGHT] * (not row))
+            cell(sides[LEFT] if row == 0 else []),
+            cell([stop])._replace(label=f" {stop[: CELL - 2]} "),
+            cell(sides[RIGHT] if row == 0 else []),
         ]
         for row, stop in enumerate(stops)
     ]

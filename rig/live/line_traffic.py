@@ -7,7 +7,6 @@ that a run begins with trains about to leave a station in the middle.
 import asyncio
 import csv
 import json
-import time
 from collections.abc import Awaitable, Callable, Iterator, Mapping
 from datetime import date, datetime, timedelta
 from pathlib import Path
@@ -19,6 +18,7 @@ from controller.logic.tables import WORKING
 from controller.site.layout import LEFT, RIGHT
 from controller.site.mainline.line import Railway
 from controller.timetable.trains import KINDS, load_trains
+from rig.line.field import LineField
 from rig.line.service import EARLY_S, LineService
 from rig.line.train import Working
 from rig.live.line import LiveLine
@@ -41,27 +41,26 @@ class Run(NamedTuple):
 class LineTraffic:
     """Made before the daemon starts, which then finds the first trains standing."""
 
-    def __init__(self, live: LiveLine, folder: Path) -> None:
+    def __init__(self, railway: Railway, field: LineField, folder: Path, wall: float) -> None:
+        """`wall` is the wall clock at the field's present time."""
         self.timetable = folder / "timetable.csv"
-        self._live, self._folder = live, folder
-        self._patterns = _patterns(live.railway)
+        self._railway, self._field, self._folder = railway, field, folder
+        self._patterns = _patterns(railway)
         self._commands: list[tuple[str, str]] = []
-        self._service = LineService(live.field, lambda *command: self._commands.append(command))
-        self._offset_s = time.time() - live.field.now
+        self._service = LineService(field, lambda *command: self._commands.append(command))
+        self._offset_s = wall - field.now
         first = next(iter(self._patterns.values()))
         stops = [call for _, call in first[1:-1] if call.dwell_s is not None] or [first[0][1]]
-        self._shift_s = round(time.time()) + FIRST_OUT_S - stops[len(stops) // 2].at
+        self._shift_s = round(wall) + FIRST_OUT_S - stops[len(stops) // 2].at
         longest_s = max(j[-1][1].at - j[0][1].at for j in self._patterns.values())
         self._round = -int(longest_s // EVERY_S) - 1
         self._write_timetable()
 
-    def write_deployment(self) -> Path:
+    def write_deployment(self, live: LiveLine) -> Path:
         called_at = {place for journey in self._patterns.values() for place, _ in journey}
         sites = {
-            name: self._live.deployment(
-                name, self._folder, self.timetable if name in called_at else None
-            )
-            for name in self._live.railway.sites
+            name: live.deployment(name, self._folder, self.timetable if name in called_at else None)
+            for name in self._railway.sites
         }
         path = self._folder / "deployment.yaml"
         file = {"version": 1, "state_dir": str(self._folder), "sites": sites}
@@ -70,7 +69,7 @@ class LineTraffic:
 
     def begin(self) -> None:
         """Stands the trains that are at a station now. Others under way are left out."""
-        now = time.time()
+        now = self._wall()
         while self._round <= 0:
             for run in self._runs(self._round):
                 ahead = [(place, call) for place, call in run.journey if call.at > now]
@@ -86,25 +85,30 @@ class LineTraffic:
         command: Callable[[str, str], Awaitable[object]],
     ) -> NoReturn:
         """Plays the dispatcher, who only checks drivers in and gives their trains numbers."""
-        for place in self._live.railway.sites:
+        for place in self._railway.sites:
             while (await state(place)).get("mode") not in WORKING:
                 await asyncio.sleep(LOOK_S)
         while True:
-            runs = list(self._runs(self._round))
-            if min(run.journey[0][1].at for run in runs) - EARLY_S <= self._wall():
-                self._round += 1
-                for run in runs:
-                    self._plan(run)
-            # A line that is stopped must not pile up trains without end.
-            if len(self._live.field.offered) >= len(self._live.field.entrances):
-                self._service.coming.clear()
-            self._service.act()
-            while self._commands:
-                await command(*self._commands.pop(0))
+            for place, words in self.act():
+                await command(place, words)
             await asyncio.sleep(LOOK_S)
 
+    def act(self) -> list[tuple[str, str]]:
+        """Sends the trains that are due. Returns the dispatcher's commands, each with its place."""
+        runs = list(self._runs(self._round))
+        if min(run.journey[0][1].at for run in runs) - EARLY_S <= self._wall():
+            self._round += 1
+            for run in runs:
+                self._plan(run)
+        # A line that is stopped must not pile up trains without end.
+        if len(self._field.offered) >= len(self._field.entrances):
+            self._service.coming.clear()
+        self._service.act()
+        commands, self._commands = self._commands, []
+        return commands
+
     def _wall(self) -> float:
-        return self._live.field.now + self._offset_s
+        return self._field.now + self._offset_s
 
     def _runs(self, round_: int) -> Iterator[Run]:
         shift_s = self._shift_s + round_ * EVERY_S
@@ -123,17 +127,17 @@ class LineTraffic:
             raise InputError(f"a train starts at {journey[0][1]}, which has no way in")
 
     def _stand(self, run: Run, place: str, call: Departure) -> None:
-        site, working = self._live.railway.sites[place], self._working(run)
+        site, working = self._railway.sites[place], self._working(run)
         for signal, (piece, heading) in site.layout.signals.items():
             booked = (piece.section or "-").lower() == call.track.lower()
             starts = any(route.signal == signal for route in site.routes.values())
             if heading == run.heading and booked and starts and piece.length_m >= working.length_m:
-                self._live.field.stand(working, place, signal)
+                self._field.stand(working, place, signal)
                 self._service.check_in(working, place, signal)
                 return
 
     def _write_timetable(self) -> None:
-        zone = next(iter(self._live.railway.sites.values())).zone
+        zone = next(iter(self._railway.sites.values())).zone
         with self.timetable.open("w", encoding="utf-8", newline="") as file:
             rows = csv.writer(file)
             rows.writerow(["train", "kind", "to", "place", "arrives", "departs", "track"])

@@ -20,7 +20,11 @@ export class RigControls {
     this.trams = select("tram", []);
     this.broken = el("div", { class: "broken" });
     const lamp = (name) => name.replace(/\.(.*)/, (_, aspect) => ` · ${word(aspect, "signal")}`);
-    this.element = card("rig", t("rig"), el("div", { class: "forms" },
+    const part = (name) => name.replace(/(\w+)\.(.*)/, (_, kind, which) => `${t(`rig_part_${kind}`)} ${lamp(which)}`);
+    this.mend = (name) => (rig.part
+      ? [part(name), { part: name }]
+      : [name, { [name.includes(".") ? "lamp" : "switch"]: name }]);
+    const forms = rig.part ? form("break", select("part", rig.part, part)) : [
       form("tram",
         rig.via.length > 1 && select("via", rig.via),
         select("wants", ["", ...rig.wants], (name) => name || t("rig_any_track"))),
@@ -29,7 +33,8 @@ export class RigControls {
       rig.button.length > 0 && form("press", select("button", rig.button, (name) => word(name, "button"))),
       form("break", select("lamp", rig.lamp, lamp)),
       rig.switch.length > 0 && form("break", select("switch", rig.switch, (name) => `${capital(t("rig_which_switch"))} ${name}`)),
-      this.broken));
+    ];
+    this.element = card("rig", t("rig"), el("div", { class: "forms" }, forms, this.broken));
   }
 
   show({ keys, trams, broken }) {
@@ -42,7 +47,7 @@ export class RigControls {
     };
     refill(this.keys, keys, (key) => t("run_number", { run: keys[key] }));
     refill(this.trams, trams, (name) => `${name} · ${trams[name]}`);
-    redraw(this.broken, broken, () => broken.map((name) =>
-      button(`${t("rig_mend")} ${name}`, () => this.act({ action: "mend", [name.includes(".") ? "lamp" : "switch"]: name }), { class: "primary" })));
+    redraw(this.broken, broken, () => broken.map(this.mend).map(([label, which]) =>
+      button(`${t("rig_mend")} ${label}`, () => this.act({ action: "mend", ...which }), { class: "primary" })));
   }
 }

@@ -154,9 +154,10 @@ def _words(result: dict[str, Any], report: "Report", site: str) -> str:
     size = f"{report.states:,} states in {report.seconds:.0f} s"
     if report.violations:
         verdict = f"VIOLATION: {report.violations[0].text} (stopped after {size})."
+    elif report.complete and "direction" in result["properties"]:  # a main line
+        verdict = f"complete, within the bounds above: no violation in {size}."
     elif report.complete:
         scope = "single failures" if result["failures"] else "no failure"
-        scope = "the bounds above" if "direction" in result["properties"] else scope
         verdict = f"complete, with {result['trams']} trams and {scope}: no violation in {size}."
     else:
         verdict = f"NOT VERIFIED: the search was cut short after {size}, as {report.cut_short}."

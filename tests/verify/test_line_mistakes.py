@@ -12,6 +12,7 @@ from controller.site.model import SiteFile
 from controller.site.site import Site
 from rig.verify.bounds import Bounds
 from rig.verify.line import properties, run, scope
+from rig.verify.line.system import System
 from tests.support.sites import edited
 
 UNGUARDED = Bounds(guard=False)  # so that it is the physical model that finds the fault
@@ -115,6 +116,13 @@ def test_a_keeper_that_does_not_wait_for_its_grant_to_be_taken_is_caught_by_lag(
 def test_a_line_called_free_with_a_train_on_it(always_free):
     found = violation(section(Bounds(failures=False)))
     assert found.property == "proceed"
+    assert found.text.startswith("bakto.BA2 is in the way of both the train in bakto.BA2")
+
+
+def test_the_block_does_rely_on_a_link_quicker_than_clear_s(monkeypatch):
+    monkeypatch.setattr(System, "_caught_up", lambda system, views: True)
+    monkeypatch.setattr(block, "_watch_sequence", lambda cycle, end: None)  # its fault comes first
+    found = violation(section(Bounds(failures=False)))
     assert found.text.startswith("bakto.BA2 is in the way of both the train in bakto.BA2")
 
 

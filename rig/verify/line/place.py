@@ -56,6 +56,9 @@ class Ground(NamedTuple):
     unclosed: Names  # station crossings
 
 
+Moment = tuple[tuple[Any, ...], Ground]  # the vital state, frozen, and what it reads next
+
+
 class Scene(NamedTuple):
     """What a train would find, after one scan."""
 
@@ -104,7 +107,7 @@ class Place:
         self._before = Vital.first(site)  # of the scan before, the guard reads only the throws
         self._off = dict.fromkeys(site.inputs, False)
         self._answers: dict[tuple[int, object], Answer | None] = {}
-        self._settled: dict[tuple[tuple[Any, ...], Ground], Answer] = {}
+        self._settled: dict[Moment, Answer] = {}
 
     def first(self) -> Answer:
         """Just started: nothing is there, and nothing has been heard from the other end."""
@@ -144,8 +147,9 @@ class Place:
     def _settle(
         self, vital: Vital, ground: Ground, words: Words = (), lifted: str | None = None
     ) -> Answer:
-        steps: list[tuple[Any, int, Names]] = []  # each scan's start, its scene and its timers
-        key, answer = None, None
+        steps: list[tuple[Moment | None, int, Names]] = []  # each scan's start, scene and timers
+        key: Moment | None = None
+        answer: Answer | None = None
         try:
             while answer is None:
                 if len(steps) == MOST_SCANS:
@@ -156,10 +160,10 @@ class Place:
                 shown = self._follow(vital, ground, on)
                 scene = Scene(self._proceeds(vital), shown.lies, shown.unclosed)
                 steps.append((key, self.scenes.number(scene), frozenset(started)))
-                before, (ground, due) = key, self._go_on(vital, ground, shown, on)
+                ground, due = self._go_on(vital, ground, shown, on)
                 vital.timers = {name: 0.0 if name in due else OLD for name in vital.timers}
                 key = (self._freeze(vital), ground)
-                if key == before and not due:
+                if key == steps[-1][0] and not due:
                     answer = self._rest(cycle, key, scene, on)
                 elif not lifted:
                     answer = self._settled.get(key)
@@ -230,9 +234,7 @@ class Place:
             return shown._replace(unclosed=opened), []
         return shown, [name for name in vital.timers if name.partition(":")[0] in WAITS]
 
-    def _rest(
-        self, cycle: Cycle, key: tuple[tuple[Any, ...], Ground], scene: Scene, on: set[str]
-    ) -> Answer:
+    def _rest(self, cycle: Cycle, key: Moment, scene: Scene, on: set[str]) -> Answer:
         if key in self._settled:
             return self._settled[key]
         vital, end = cycle.state, self.end

@@ -85,7 +85,8 @@ def assumptions(sites: dict[str, Site], bounds: Bounds) -> list[str]:
         f"up to {longest_m:g} m long, run at any speed, may halt anywhere, and change ends on a "
         "station track that has a signal at each end.": True,
         f"Drivers stop at a signal at stop, but may still pass it up to {PASSING_S:g} s after its "
-        f"proceed ends ({BRAKING_M:g} m of braking from {LINE_MPS * 3.6:g} km/h).": True,
+        f"proceed ends ({BRAKING_M:g} m of braking from {LINE_MPS * 3.6:g} km/h). At a block "
+        "signal, the train in the section before it may, at any time.": True,
         "One thing happens in each scan. Lamps follow at once. Switches and crossings finish, and "
         "timers that only make something wait run out, before anything else happens. Holds and "
         "`turn` run out in any order; `entry_s` never does.": True,
@@ -94,14 +95,15 @@ def assumptions(sites: dict[str, Site], bounds: Bounds) -> list[str]:
         "Inside a place, a train may come to any entry signal at any time, and every line and "
         "neighbour takes trains.": True,
         f"There, with {bounds.trams} trains, a route is asked for only by a train that is wholly "
-        f"in the section before its signal. With one train any route is, up to {LIVE_ROUTES} at once {lifted}.": (
-            not bounds.exhaustive
-        ),
+        "in the section before its signal. With one train any route is, up to "
+        f"{LIVE_ROUTES} at once {lifted}.": (not bounds.exhaustive),
         "Each line or neighbour of a place is searched by itself, with every route toward it, and "
         "one route from it that is never cancelled. The other end does anything that the link's "
-        "protocol, or line clear, allows.": True,
+        "protocol, or line clear, allows; a line clear is not withdrawn from a train that is on "
+        "its way.": True,
         "Each line is searched again with both its real ends. Each hears the other late, and may "
-        "miss a passing change, but has caught up before a section is believed clear (`clear_s`)."
+        "miss a passing change, but has caught up before a section is believed clear (`clear_s`) "
+        "and before a train runs from one place into the other."
         + f" Each has one route toward the line {lifted}."
         * (not bounds.exhaustive): (len(sites) > 1),
         "A link may be cut, one way or both, and mended at any time; its fault is reset at once. "

@@ -90,17 +90,18 @@ class System:
         track, lies = self.track, tuple([view.ground.lies for view in views])
         passable = {signal for signal, _ in world.overruns}
         passable.update([(i, signal) for i, view in enumerate(views) for signal in view.proceeds])
-        # A section is believed clear only after `clear_s`, and the link is quicker than that.
-        caught_up = len(views) == 1 or all(
-            views[i].ground.heard in (NOTHING, views[1 - i].says) for i in (0, 1)
-        )
+        caught_up = self._caught_up(views)
         for train in world.trains:
             front = track.spans[train[-1]]
             onward = track.after(front.end, lies)
             if onward is None or (front.signal and front.signal not in self._signals):
                 if len(train) == 1 and caught_up:
                     yield Act("leave", old=train)
-            elif (not front.signal or front.signal in passable) and self._stretches(train):
+            elif (
+                (not front.signal or front.signal in passable)
+                and self._stretches(train)
+                and (caught_up or track.spans[onward].section[0] == front.section[0])
+            ):
                 yield Act("run", old=train, new=(*train, onward), passes=front.signal)
             if len(train) > 1 and caught_up:
                 yield Act("tail", old=train, new=train[1:])
@@ -111,6 +112,12 @@ class System:
         for signal in sorted(passable) if len(world.trains) < self.scope.trains else ():
             if signal[1] in self.scope.parts[signal[0]].sources:
                 yield from self._appears(signal, lies)
+
+    def _caught_up(self, views: list[View]) -> bool:
+        """The link is quicker than `clear_s`, and than a train from one place to the other."""
+        return len(views) == 1 or all(
+            views[i].ground.heard in (NOTHING, views[1 - i].says) for i in (0, 1)
+        )
 
     def _appears(self, signal: Named, lies: Lies) -> Iterator[Act]:
         span = self.track.after(self.track.before(signal), lies)

@@ -18,7 +18,8 @@ from pydantic import (
 )
 
 from controller.files.yaml_file import Document, read_yaml
-from controller.site.model import Name, Wiring
+from controller.site.model import Wiring
+from controller.site.part import Name
 from drivers.modbus import RtuSettings, TcpSettings, UnitSettings
 from drivers.readers import LineReaderSettings, LinkReaderSettings, ModbusReaderSettings
 

@@ -32,11 +32,12 @@ class Sources(NamedTuple):
     zone: ZoneInfo
     holidays: str | None
     place: str | None = None  # on a main line, whose timetable has the trains of every place
+    tracks: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, site: Site, timetable: Path | None, keys: Path | None) -> "Sources":
         place = site.name if site.mainline else None
-        return cls(timetable, keys, site.zone, site.file.holidays, place)
+        return cls(timetable, keys, site.zone, site.file.holidays, place, tuple(site.file.sections))
 
 
 class Lists(NamedTuple):
@@ -50,7 +51,8 @@ def read_timetable(sources: Sources) -> Timetable | None:
     if sources.timetable is None:
         return None
     if sources.place:
-        places = load_trains(sources.timetable, sources.zone, sources.holidays)
+        own = {sources.place: sources.tracks}
+        places = load_trains(sources.timetable, sources.zone, sources.holidays, own, others=True)
         return warm(places[sources.place]) if sources.place in places else None
     return warm(load_timetable(sources.timetable, sources.zone, sources.holidays))
 

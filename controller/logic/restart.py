@@ -1,6 +1,7 @@
 """Taking a saved state up again in a new process, whose monotonic clock starts afresh."""
 
 from controller.logic import modes
+from controller.logic.mainline import block
 from controller.logic.mainline.state import Trains
 from controller.logic.notes import Note
 from controller.logic.step import State
@@ -37,8 +38,8 @@ def resume(
     if same_site:
         vital.routes, vital.trams = dict(old.routes), dict(old.trams)
         vital.sections = dict(old.sections)
-        vital.blocks = {n: b._replace(heard=False, wants=False) for n, b in old.blocks.items()}
         vital.line_clear = dict(old.line_clear)
+    vital.blocks = block.kept(site, old.blocks)
     vital.restricted = old.restricted
     modes.forget_field(cycle)
     if old.mode in WORKING:

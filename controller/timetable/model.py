@@ -84,7 +84,7 @@ class Timetable:
         # With no cycle through the caches, a timetable that a reload replaces is freed at once.
         me = weakref.proxy(self)
         self._day = lru_cache(maxsize=16)(partial(Timetable._numbered, me))
-        self._own = lru_cache(maxsize=16)(partial(Timetable._unnumbered, me))
+        self._own = lru_cache(maxsize=16)(partial(type(self)._unnumbered, me))
 
     def __reduce__(self) -> tuple[object, ...]:
         """A reload is read in another process. The caches stay behind."""

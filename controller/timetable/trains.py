@@ -2,11 +2,10 @@
 
 import re
 import unicodedata
-import weakref
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from datetime import date
-from functools import lru_cache, partial
+from difflib import get_close_matches
 from pathlib import Path
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -47,7 +46,6 @@ class Calls(Timetable):
         entries = {service: [call.entry for call in rows] for service, rows in calls.items()}
         super().__init__(zone, entries, wall_clock=True)
         self._calls = calls
-        self._own = lru_cache(maxsize=16)(partial(Calls._unnumbered, weakref.proxy(self)))
 
     def __reduce__(self) -> tuple[object, ...]:
         return Calls, (self.zone, self._calls)
@@ -66,9 +64,11 @@ def load_trains(
     path: Path,
     zone: ZoneInfo,
     holidays: str | None,
-    tracks: Mapping[str, Collection[str]] | None = None,
+    tracks: Mapping[str, Collection[str]],
+    others: bool = False,
 ) -> dict[str, Calls]:
-    """By place. With `tracks`, the sections of each place, any other name is a mistake."""
+    """By place. `tracks` has the sections of each place. With `others` there are more places, as
+    for a daemon that knows only its own."""
     kinds: dict[tuple[str, DayRule], tuple[str, int]] = {}
     rules: dict[str, dict[DayRule, list[Call]]] = defaultdict(lambda: defaultdict(list))
     lines: dict[tuple[str, str, DayRule], int] = {}
@@ -76,7 +76,7 @@ def load_trains(
         for row in table.rows:
             try:
                 place, call = _plain(row.cells["place"]), parse_call(row.cells)
-                _check_place(place, call.track, tracks)
+                _check_place(place, call.track, tracks, others)
                 rule = parse_days(row.cells["days"]) if row.cells.get("days") else DayRule()
             except ValueError as error:
                 raise table.error(str(error), row.line) from error
@@ -88,6 +88,11 @@ def load_trains(
             if kind != call.entry.line:
                 raise table.error(f"train {call.entry.run} is `{kind}` on line {first}", row.line)
             rules[place][rule].append(call)
+    called = {(place, train) for place, train, _ in lines}
+    for (place, train, _), line in lines.items() if others else ():
+        for meant in () if place in tracks else get_close_matches(place, tracks, cutoff=0.8):
+            if (meant, train) not in called:
+                raise InputError(f"{quoted(place)} looks like '{meant}', misspelt", path, line)
     if not rules:
         raise InputError("there are no trains below the header", path)
     every = [rule for by_rule in rules.values() for rule in by_rule]
@@ -106,12 +111,14 @@ def _plain(place: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
-def _check_place(place: str, track: str, tracks: Mapping[str, Collection[str]] | None) -> None:
+def _check_place(
+    place: str, track: str, tracks: Mapping[str, Collection[str]], others: bool
+) -> None:
     if not place:
         raise ValueError("the place is missing")
     if not re.fullmatch(r"[a-z][a-z0-9_-]*", place):  # else its row would be silently nobody's
         raise ValueError(f"{quoted(place)} is not the name of a site")
-    if tracks is None:
+    if others and place not in tracks:
         return
     if place not in tracks:
         raise ValueError(f"{quoted(place)} is not one of the places ({', '.join(tracks)})")

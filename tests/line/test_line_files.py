@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+from controller.daemon.lists import Sources, read_timetable
 from controller.files.errors import InputError
 from controller.site.load import parse_site, shipped_sites
 from controller.site.mainline.line import load_line
@@ -144,6 +145,26 @@ def test_a_wrong_row_gets_its_line_and_cause(tmp_path, row, cause):
         calls(tmp_path, f"{HEADER}1,freight,X,rokus,,7:00,\n{row}\n")
     assert raised.value.line == 3
     assert cause in raised.value.cause
+
+
+def read_at_algyo(tmp_path, rows):
+    (tmp_path / "trains.csv").write_text(HEADER + rows)
+    return read_timetable(Sources.of(railway().sites["algyo"], tmp_path / "trains.csv", None))
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [("1,freight,X,algyo,,8:00,IV", "has no track"), ("1,freight,X,algjo,,8:00,", "misspelt")],
+)
+def test_a_daemon_refuses_a_wrong_row_of_its_own_place(tmp_path, row, cause):
+    with pytest.raises(InputError, match=cause) as raised:
+        read_at_algyo(tmp_path, row)
+    assert raised.value.line == 2
+
+
+def test_a_daemon_passes_over_the_rows_of_other_places(tmp_path):
+    rows = "1,freight,X,mako,,7:00,IV\n1,freight,X,algyo2,,7:50,\n1,freight,X,algyo,,8:00,\n"
+    assert len(read_at_algyo(tmp_path, rows).service_day(MONDAY)) == 1
 
 
 @pytest.mark.parametrize(

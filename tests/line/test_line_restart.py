@@ -22,6 +22,24 @@ def restart(run, place, saved=None, clean=True, same_site=True):
     run.field.set_outputs(place, ())
 
 
+@pytest.mark.parametrize("place", ["bakto", "algyo"])
+def test_a_changed_site_file_keeps_the_direction_and_the_train_that_is_out(place):
+    run = Run("trams: {7101: {before: algyo.K3}}")
+    run.wait(80)
+    restart(run, place, same_site=False)
+    run.wait(10)
+    assert (run["algyo.line.BA"], run["bakto.line.BA"], run["algyo.sent.BA"]) == ("out", "in", True)
+
+
+def test_a_direction_is_forgotten_if_the_line_has_changed_its_keeper():
+    run = Run("site: algyo")
+    run.wait(5)
+    stations = run.simulation.stations
+    saved = stations["bakto"].state
+    assert "BA" in saved.vital.blocks
+    assert resume(stations["algyo"].site, saved, 0.0, True, same_site=False).vital.blocks == {}
+
+
 @pytest.mark.parametrize("clean", [True, False])
 @pytest.mark.parametrize("place", ["bakto", "algyo"])
 def test_either_end_keeps_the_direction_and_the_train_runs_on(place, clean):

@@ -26,7 +26,7 @@ def test_trains_keep_coming_and_meet_on_each_double_track_and_at_algyo(tmp_path)
     simulation = LineSimulation(RAILWAY, BEFORE_MIDNIGHT)
     field, site = simulation.field, RAILWAY.sites["algyo"]
     traffic = LineTraffic(RAILWAY, field, tmp_path, BEFORE_MIDNIGHT + field.now)
-    for place, calls in load_trains(traffic.timetable, site.zone, None).items():
+    for place, calls in load_trains(traffic.timetable, site.zone, None, {}, others=True).items():
         simulation.stations[place].set_timetable(calls)
     traffic.begin()
     simulation.start()

@@ -14,6 +14,7 @@ from controller.logic.notes import Event, Note
 from controller.logic.tables import CLEARED, ENTERED, HELD, Row, compile_rows
 from controller.logic.vital import OCCUPIED, Cycle
 from controller.site.mainline.plan import End
+from controller.site.site import Site
 
 OUT, OFFERING, IN, RECLAIMING = "out", "offering", "in", "reclaiming"  # at the keeper
 HOLDING, YIELDED, UNSURE = "holding", "yielded", "unsure"  # at the far end
@@ -32,6 +33,17 @@ TURN_S = 120.0  # a direction that the dispatcher asked for is kept this long fo
 def of(cycle: Cycle, end: End) -> Block:
     """With nothing remembered, neither end has the direction, nor says that the other may."""
     return cycle.state.blocks.get(end.name) or Block(RECLAIMING if end.keeps else UNSURE)
+
+
+def kept(site: Site, saved: dict[str, Block]) -> dict[str, Block]:
+    """Over a restart, even with a new site file: a train may be out, and a line that is occupied
+    cannot be given a direction afresh. Only a line that has changed its keeper is forgotten."""
+    lines = site.mainline.lines if site.mainline else {}
+    return {
+        name: block._replace(heard=False, wants=False)
+        for name, block in saved.items()
+        if name in lines and lines[name].keeps != (block.direction in (HOLDING, YIELDED, UNSURE))
+    }
 
 
 def change(cycle: Cycle, end: End, **fields: bool | str) -> None:

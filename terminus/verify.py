@@ -72,7 +72,7 @@ def verify(
         "trams": trams,
         "failures": failures,
         "seconds": round(report.seconds, 1),
-        "searches": {one.name: one.states for one in report.passes if one.states},
+        "searches": {one.name: one.states for one in report.passes if one.name != "emptying"},
         "properties": properties,
         "assumptions": assumed,
     }
@@ -136,7 +136,7 @@ def _words(result: dict[str, Any], report: "Report", site: str) -> str:
         items = (fill(x, WIDTH, initial_indent="  - ", subsequent_indent="    ") for x in lines)
         return "\n".join([title, *items])
 
-    searches = [f"{name}: {states:,} states" for name, states in result["searches"].items()]
+    searches = [f"{name}: {states:,} new states" for name, states in result["searches"].items()]
     parts = [
         listed("Properties", list(result["properties"].values())),
         listed("Bounds and assumptions", result["assumptions"]),

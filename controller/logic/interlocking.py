@@ -320,13 +320,16 @@ def _release_behind(cycle: Cycle, plan: RoutePlan) -> None:
     freed = progress.freed
     while freed < progress.reached - 1 and state.sections[sections[freed]] == CLEAR:
         freed += 1
-    state.routes[route] = progress._replace(freed=freed)
+    # MD-2: what was seen in the dark may not have been this tram, so a hold keeps every section.
+    held = cycle.running(f"hold:{route}")
+    if not held:
+        state.routes[route] = progress._replace(freed=freed)
     # The last section protects itself by being occupied, once the tram is wholly in it.
     wholly_in = progress.reached == len(sections) and freed == len(sections) - 1
     if len(sections) == 1 and plan.origin and plan.origin not in cycle.site.open_line:
         wholly_in = state.sections[plan.origin] != OCCUPIED
     if wholly_in:
-        if not cycle.running(f"hold:{route}"):
+        if not held:
             cycle.move_route(route, "release")
     elif not cycle.not_clear(sections[freed:]):
         # No tram is in it any more, yet it never arrived: an operator has confirmed it away.

@@ -263,9 +263,13 @@ def test_a_step_leaves_its_state_untouched_and_gives_the_same_result_twice(site)
     assert (bench.state.vital, bench.state.traffic) == (vital, traffic)
 
 
-def test_md4_a_section_released_behind_a_tram_is_not_locked_again():
+def test_md4_a_hold_that_began_in_the_dark_keeps_the_sections_behind_the_tram():
     bench = leaving("savoya").pulse("HON05").do("switch-off", "switch-on").pulse("HON07", "HON03")
-    assert bench.wait(4).pulse("HON08").wait(3)["signal.A"] == "straight"
+    assert (bench.wait(4).pulse("HON08").wait(3)["mode"], bench["signal.A"]) == (
+        "automatic",
+        "stop",
+    )
+    assert bench.wait(9)["signal.A"] == "straight"
     assert bench["route.B-EXIT"] == "entered"  # for the rest of its hold
     assert bench.wait(10)["route.B-EXIT"] == "idle"
 
@@ -302,3 +306,14 @@ def test_md5_a_tram_that_got_in_during_a_long_gap_is_known_to_have_arrived():
     bench = entering("deak").run("+TIPS").connect(False).wait(60).run("-ENTRY -TIPS +P1")
     bench.connect(True).changes_after(15, "route.A-P1", "idle")
     assert (bench["mode"], bench.faults) == ("automatic", [])
+
+
+@pytest.mark.parametrize("platform", ["P1", "P2"])
+def test_md2_the_tram_at_the_platform_does_not_free_a_call_on_that_is_held(platform):
+    """A flicker of TIPS counts as the called-on tram, which may still be coming."""
+    bench = Bench("deak", "ENTRY", "P1", "P2", mode="manual").do(f"call-on A-{platform}").wait(3)
+    assert bench["signal.A"] == "call_on"
+    bench.run("+TIPS -TIPS").do("reset").wait(14)
+    assert (bench["mode"], bench.ask("route B-EXIT")) == ("manual", "conflict")
+    bench.changes_after(1 - JUST, f"route.A-{platform}", "idle")
+    assert bench.do("route B-EXIT")["route.B-EXIT"] != "idle"

@@ -265,13 +265,10 @@ def test_a_step_leaves_its_state_untouched_and_gives_the_same_result_twice(site)
 
 def test_md4_a_hold_that_began_in_the_dark_keeps_the_sections_behind_the_tram():
     bench = leaving("savoya").pulse("HON05").do("switch-off", "switch-on").pulse("HON07", "HON03")
-    assert (bench.wait(4).pulse("HON08").wait(3)["mode"], bench["signal.A"]) == (
-        "automatic",
-        "stop",
-    )
-    assert bench.wait(9)["signal.A"] == "straight"
-    assert bench["route.B-EXIT"] == "entered"  # for the rest of its hold
-    assert bench.wait(10)["route.B-EXIT"] == "idle"
+    bench.wait(4).pulse("HON08").wait(3)  # 10.3 s into the hold, and the tram has gone
+    assert (bench["mode"], bench["route.A-P1"]) == ("automatic", "idle")
+    bench.changes_after(4.7, "route.B-EXIT", "idle")
+    assert bench.wait(3 + JUST)["signal.A"] == "straight"
 
 
 def test_md2_after_the_hold_a_tram_in_the_dark_keeps_no_route():

@@ -1,4 +1,4 @@
-"""Mutation testing of the vital logic against tests/logic: `make mutate`.
+"""Mutation testing of the vital logic: `make mutate`.
 
 No file is changed. The tests are collected once, and run once to learn which of them reach each
 line. Then each mutant is a forked process, which swaps one function's code in memory and runs the
@@ -21,6 +21,7 @@ import pytest
 from _pytest.runner import runtestprotocol
 
 MODULES = ("interlocking", "detection", "guard")
+TESTS = ("tests/logic", "tests/line/test_line_scenarios.py")
 TARGET = 0.95
 TIMEOUT_S = 10  # for one test; a mutant that hangs is killed
 
@@ -212,7 +213,7 @@ def main() -> int:
     options = parser.parse_args()
     plugin = Mutation(options.modules, options.function)
     quiet = ["-qs", "--tb=no", "--assert=plain", "-p", "no:cacheprovider"]
-    return int(pytest.main([*quiet, "tests/logic"], [plugin]) or not plugin.good)
+    return int(pytest.main([*quiet, *TESTS], [plugin]) or not plugin.good)
 
 
 if __name__ == "__main__":

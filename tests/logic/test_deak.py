@@ -241,3 +241,29 @@ def test_dk13_with_a_tram_stabled_the_terminus_works_as_a_single_track():
 def test_dk8_ky7_a_combined_request_carries_over_on_sight_too():
     bench = deak("S1").do("switch-off").register("F.to_platform").register("F.immediate")
     assert (bench.run("+P1 H1")["led.B.immediate"], bench["led.F.to_platform"]) == (True, False)
+
+
+def test_il7_a_route_that_no_tram_has_entered_explains_no_lost_position():
+    bench = Bench("deak", mode="manual").do("route A-P1").lay("V3", "none")
+    bench.changes_after(2, "mode", "fault")
+    assert bench.faults == ["position_lost V3"]
+
+
+def test_il7_a_switch_trailed_in_the_dark_may_take_its_time():
+    bench = Bench("deak").do("switch-off").occupy("POINTS").lay("V3", "none").vacate("POINTS")
+    assert bench.wait(30).faults == []
+    bench.do("switch-on").changes_after(13, "mode", "fault")
+
+
+def test_il7_but_one_that_no_tram_trailed_in_the_dark_is_lost_at_once():
+    bench = Bench("deak").do("switch-off").lay("V3", "none").wait(30)
+    bench.do("switch-on").changes_after(5, "mode", "fault")
+
+
+def test_il7_a_tram_is_trailing_whatever_other_route_is_set():
+    bench = Bench("deak", "ENTRY", "S2", mode="manual").do("route A-P1", "route G-P2")
+    assert bench.run("+TIPS +POINTS").lay("V3", "none").wait(30).faults == []
+
+
+def test_il10_a_tram_that_vanishes_before_a_cleared_signal_is_a_fault():
+    assert leaving("deak").vacate("P1").faults == ["vanished P1"]

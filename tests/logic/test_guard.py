@@ -203,3 +203,9 @@ def test_an_exception_is_too_and_routes_stay_locked(site, monkeypatch):
     assert bench.faults == ["logic_error ZeroDivisionError: division by zero"]
     assert result.answers[0].code == "logic_error"
     assert bench.state.traffic.departures == departures
+
+
+def test_a_signal_must_be_at_stop_if_its_routes_are_the_only_rivals(tmp_path):
+    site = variant(tmp_path, "deak", ("{signal: F,", "{signal: F, conflicts: [A-P2],"))
+    bench = set_by_hand(site, "F-P1", "S1")
+    assert (objects(bench), objects(bench, remove="A.stop")) == (None, "F.proceed A.stop")

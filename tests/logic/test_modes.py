@@ -4,7 +4,7 @@ import pytest
 
 from controller.logic.messages import Command
 from controller.logic.step import Scan, step
-from tests.logic.bench import ENTRY, JUST, WALL, Bench, entering, every_site, leaving
+from tests.logic.bench import ENTRY, JUST, WALL, Bench, entering, every_site, leaving, until_cleared
 
 
 def dark(bench):
@@ -314,3 +314,23 @@ def test_md2_the_tram_at_the_platform_does_not_free_a_call_on_that_is_held(platf
     assert (bench["mode"], bench.ask("route B-EXIT")) == ("manual", "conflict")
     bench.changes_after(1 - JUST, f"route.A-{platform}", "idle")
     assert bench.do("route B-EXIT")["route.B-EXIT"] != "idle"
+
+
+@pytest.mark.parametrize(("moves", "stage"), [("", "entered"), ("HON10", "idle")])
+def test_md2_a_tram_on_open_line_keeps_its_route_until_it_has_reached_the_end(moves, stage):
+    bench = until_cleared(Bench("mester", "P1").do("route D-RING"), "D-RING")
+    bench.run(f"+LOOP HON09 +TIPS {moves}").do("switch-off")
+    assert bench.wait(16)["route.D-RING"] == stage
+
+
+def test_md5_a_tram_that_backed_off_during_a_long_gap_has_not_arrived():
+    bench = entering("deak").run("+TIPS").connect(False).wait(60).run("-TIPS").connect(True)
+    assert (bench.wait(6)["mode"], bench["route.A-P1"]) == ("automatic", "held")
+
+
+@pytest.mark.parametrize(("command", "mode"), [("switch-off", "off"), ("mode manual", "manual")])
+def test_md1_asking_again_for_the_same_mode_changes_nothing(command, mode):
+    bench = Bench("deak").do(command)
+    events = len(bench.events)
+    assert bench.do(command)["mode"] == mode
+    assert [event.kind for event in bench.events[events:]] == ["command"]

@@ -215,7 +215,8 @@ class Driver:
         """DK-11: wholly in its platform, and as far on as a standing tram lets it go."""
         leader = self.field.drivers.get(other.name) if other else None
         in_platform = self._came_to_platform() and len(set(self.tram.sections())) == 1
-        return in_platform and not self.goes_on and leader is not None and not leader.moving
+        stands = leader is not None and (leader.blocked or not leader.moving)  # or nose to nose
+        return in_platform and stands and not self.goes_on
 
     def _speed_mps(self) -> float:
         if self._dash_mps:

@@ -35,3 +35,7 @@ def test_an_interlocking_that_ignores_occupancy_is_caught(monkeypatch, guarded, 
 def test_a_dispatcher_that_forgets_departures_is_caught(monkeypatch):
     monkeypatch.setattr(Dispatcher, "_departures", lambda self: [])
     assert any("never left" in text for text in problems("savoya", [0]))
+
+
+def test_two_trams_nose_to_nose_in_one_platform_both_leave():
+    assert list(problems("deak", [483])) == []

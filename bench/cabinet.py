@@ -75,7 +75,7 @@ class Cabinet(TcpServer):
         self._reads_since_edge = 0
         self._seen_at = 0.0
         self._replies: dict[bytes, bytes | None] = {}
-        self._answered: asyncio.Future[float] | None = None
+        self._answered: asyncio.Future[tuple[float, int]] | None = None
         first = datetime.fromtimestamp(time.time() + FIRST_S, site.zone)
         write_timetable(folder / "timetable.csv", first.hour * 3600 + first.minute * 60)
         (folder / "keys.csv").write_text(f"key,run\n{KEY},1\n")
@@ -122,8 +122,8 @@ class Cabinet(TcpServer):
         self._reads_since_edge = 0
         if not (await asyncio.wait([self._answered], timeout=after_s + 10))[0]:
             raise Spoilt(f"{self.name} did not answer an edge")
-        written_at = self._answered.result()
-        return Answer(written_at - at, written_at - self._seen_at, self._reads_since_edge)
+        written_at, reads = self._answered.result()
+        return Answer(written_at - at, written_at - self._seen_at, reads)
 
     def handle(self, transport: asyncio.Transport, frame: bytes) -> None:
         # No timer makes the change: it would fire when a request woke the loop, in step with the
@@ -139,7 +139,7 @@ class Cabinet(TcpServer):
     def _written(self, at: float, outputs: dict[str, bool]) -> None:
         waiting = self._answered and not self._answered.done() and self._edge_at == math.inf
         if waiting and outputs.get(EFFECT) == self.inputs[CAUSE]:
-            self._answered.set_result(at)
+            self._answered.set_result((at, self._reads_since_edge))
 
     def _light(self, changes: dict[str, bool]) -> None:
         lamps = (name for name in changes if name.split(".")[0] in self.site.lamps)

@@ -1,6 +1,7 @@
 """The non-vital state: what drivers and the operator have asked for."""
 
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import NamedTuple
 
 from controller.departure import Departure
@@ -55,9 +56,12 @@ class Traffic:
     trains: Trains | None = None  # on a main line, whose desk copies it before changing it
 
     def copy(self) -> "Traffic":
-        values = (getattr(self, name) for name in self.__slots__)
+        values = _fields_of(self)
         return Traffic(*[value.copy() if type(value) is dict else value for value in values])  # type: ignore[arg-type]
 
     def is_excluded(self, platform: str) -> bool:
         request = self.requests.get(platform)
         return platform in self.excluded or (request is not None and request.socket == "exclude")
+
+
+_fields_of = attrgetter(*Traffic.__slots__)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from drivers.limits import within
 from drivers.modbus import protocol
@@ -10,6 +11,7 @@ from drivers.modbus.settings import UnitSettings
 from drivers.points import Point, Table
 
 _MAX_WRITE = {"coil": 1968, "holding_register": 123}
+_WRITE_HEAD = 6  # bytes before the data: function, address, count and size
 
 
 @dataclass(frozen=True)
@@ -22,20 +24,39 @@ class Block:
     def read_request(self) -> Request:
         return protocol.read(self.table, self.address, self.count)
 
+    # These two lie between an input and its output, so they take a block's data as one integer.
+
     def decode(self, data: bytes, into: dict[str, bool | int]) -> None:
-        for point in self.points:
-            value = protocol.value_at(self.table, data, point.address - self.address)
-            if point.bit is None and self.table not in BIT_TABLES:
-                into[point.name] = value
-            else:
-                into[point.name] = bool(value >> (point.bit or 0) & 1) != point.invert
+        bits = int.from_bytes(data, "little") ^ self._inverted
+        for name, mask in self._masks.items():
+            into[name] = bits & mask != 0
+        for point in self._words:
+            into[point.name] = protocol.value_at(self.table, data, point.address - self.address)
 
     def write_request(self, outputs: Mapping[str, bool]) -> Request:
-        values = [0] * self.count
-        for point in self.points:
-            if bool(outputs.get(point.name)) != point.invert:
-                values[point.address - self.address] |= 1 << (point.bit or 0)
-        return protocol.write_block(self.table, self.address, values)
+        masks, blank = self._masks, self._blank
+        bits = sum(masks.get(name, 0) for name, on in outputs.items() if on) ^ self._inverted
+        data = bits.to_bytes(len(blank.pdu) - _WRITE_HEAD, "little")
+        return Request(blank.pdu[:_WRITE_HEAD] + data, blank.reply_head, blank.reply_size)
+
+    @cached_property
+    def _masks(self) -> dict[str, int]:
+        if self.table in BIT_TABLES:
+            return {p.name: 1 << p.address - self.address for p in self.points}
+        bits = ((p, p.bit ^ 8) for p in self.points if p.bit is not None)  # the high byte is first
+        return {p.name: 1 << 16 * (p.address - self.address) + bit for p, bit in bits}
+
+    @cached_property
+    def _inverted(self) -> int:
+        return sum(self._masks[point.name] for point in self.points if point.invert)
+
+    @cached_property
+    def _words(self) -> list[Point]:
+        return [point for point in self.points if point.name not in self._masks]
+
+    @cached_property
+    def _blank(self) -> Request:
+        return protocol.write_block(self.table, self.address, [0] * self.count)
 
 
 def plan(points: Iterable[Point], unit: UnitSettings, direction: str) -> list[Block]:

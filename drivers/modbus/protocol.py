@@ -6,7 +6,7 @@ short and late replies for good ones, and has no place for a last check before t
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pymodbus.pdu import ModbusPDU
 from pymodbus.pdu import bit_message as bit
@@ -62,8 +62,7 @@ class BusError(Exception):
         super().__init__(str(self.failure))
 
 
-@dataclass(frozen=True, slots=True)
-class Request:
+class Request(NamedTuple):
     pdu: bytes
     reply_head: bytes  # function and byte count of a read; the whole echo of a write
     reply_size: int

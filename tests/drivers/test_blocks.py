@@ -7,6 +7,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from drivers.modbus import BusSettings, RtuSettings, UnitSettings, check_points, rtu_scan_time_s
 from drivers.modbus.blocks import plan
+from drivers.modbus.protocol import write_block
 from drivers.mqtt import MqttSettings
 from drivers.points import Point
 from drivers.readers import ReaderSettings
@@ -76,3 +77,24 @@ def test_pydantic_loads_and_checks_the_settings(kind, good, bad):
     assert isinstance(adapter.validate_python(good), kind)
     with pytest.raises(ValidationError):
         adapter.validate_python(good | bad)
+
+
+@pytest.mark.parametrize("table", ["coil", "holding_register"])
+@pytest.mark.parametrize("seed", range(20))
+def test_a_block_is_packed_as_pymodbus_packs_it_and_reads_back_the_same(table, seed):
+    chance = random.Random(seed)
+    count, bits = chance.randint(1, 40), [None] if table == "coil" else range(16)
+    points = [
+        Point(f"{at}.{bit}", "out", 1, table, 7 + at, bit=bit, invert=chance.random() < 0.3)
+        for at in range(count)
+        for bit in chance.sample(bits, chance.randint(1, len(bits)))
+    ]
+    outputs = {point.name: chance.random() < 0.5 for point in points}
+    values = [0] * count
+    for point in points:
+        values[point.address - 7] |= (outputs[point.name] != point.invert) << (point.bit or 0)
+    (block,) = plan(points, UnitSettings(1), "out")
+    request, read = block.write_request(outputs | {"elsewhere": True}), {}
+    assert request == write_block(table, 7, values)
+    block.decode(request.pdu[6:], read)
+    assert read == outputs

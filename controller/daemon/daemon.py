@@ -72,6 +72,8 @@ class Daemon:
             runner = Runner(site_plan, journal, self._found(journal), mqtt)
             self._runners.append(runner)
             self.views[site.name] = runner
+        for index, runner in enumerate(self._runners if len(self._runners) > 1 else ()):
+            runner.loop.slot = index / len(self._runners)
         self._started = True
         await asyncio.gather(*(runner.start() for runner in self._runners))
         await self._control.serve()

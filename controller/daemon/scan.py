@@ -17,6 +17,13 @@ ALIVE_S = 1.0
 _BREATH_S = 0.0005  # after an overrun: failed units and readers need their turn on the bus
 
 
+def toward_slot(due: float, period_s: float, slot: float) -> float:
+    """How much sooner to scan. Sites that scan together wait for one another, and a stall bunches
+    them, so each creeps back to its own moment in the period. It is never made later."""
+    behind = (due / period_s - slot + 0.01) % 1 - 0.01  # rounding must not make a whole turn of 0
+    return max(0.0, min(behind, 0.1)) * period_s
+
+
 class Loop:
     def __init__(self, plan: SitePlan, field: Field, state: State) -> None:
         self.station = Station(plan.site, self._on_step, state)
@@ -25,6 +32,7 @@ class Loop:
         self.late = False  # in the last scan, the outputs were too old to send
         self.stood_s = 0.0  # the time between the last two scans, if it was far too long
         self.stopping = False
+        self.slot: float | None = None  # with several sites, its share of the way into each period
         self._field = field
         self._period_s = plan.scan_s
         self._wire_s = plan.wire_s
@@ -63,6 +71,8 @@ class Loop:
             now = monotonic()
             if due < now:  # scans that were missed are not made up for
                 due = now + _BREATH_S
+            elif self.slot is not None:
+                due -= toward_slot(due, self._period_s, self.slot)
             await asyncio.sleep(due - now)
 
     async def _scan(self) -> None:

@@ -10,6 +10,7 @@ import pytest
 from controller.daemon import lists
 from controller.daemon.daemon import Daemon
 from controller.daemon.plan import make_plan
+from controller.daemon.scan import toward_slot
 from controller.logic import interlocking
 from controller.timetable.model import Calendar, Entry, Timetable
 from rig.wire.modbus import RtuServer
@@ -213,3 +214,14 @@ async def test_a_departure_is_timed_and_waiters_hear_of_changes(cabinet, tmp_pat
         assert await waiter != version
         await shows(view, "signal.B", "proceed")
         assert sum(view.figures().delay_s.counts) == 1
+
+
+@pytest.mark.parametrize("due", [5000.0, 5000.0031, 5000.0069, 5000.0071, 5000.0099])
+def test_a_site_creeps_back_to_its_slot_and_stays_there(due):
+    pulls = []
+    for _ in range(1000):
+        pulls.append(toward_slot(due, 0.01, 0.7))
+        due += 0.01 - pulls[-1]
+    assert due % 0.01 == pytest.approx(0.007, abs=1e-4)
+    assert min(pulls) >= 0 and max(pulls) <= 0.001
+    assert sum(pulls[10:]) < 1e-6

@@ -138,7 +138,7 @@ def parse_yaml(text: str, path: Path | str) -> Document:
         return mapping
 
     try:
-        root = YAML(typ="safe", pure=True).compose(text)
+        root = YAML(typ="safe", pure=True).compose(text.replace("\xa0", " "))  # from a web page
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         problem = "a tab; indent with spaces" if "'\\t'" in str(error.problem) else error.problem

@@ -111,6 +111,12 @@ def test_a_file_from_a_windows_editor_reads_the_same(tmp_path, encoding):
     assert load_site(path).file == load_site("fehervari").file
 
 
+def test_no_break_spaces_from_a_web_page_are_spaces(tmp_path):
+    path = tmp_path / "site.yaml"
+    path.write_text(text_of("fehervari").replace(" ", "\xa0"), encoding="utf-8")
+    assert load_site(path).file == load_site("fehervari").file
+
+
 def test_the_command_line_gives_one_message_and_exit_2(tmp_path):
     path = tmp_path / "mine.yaml"
     path.write_text(text_of("deak").replace("lead_s: 5", "leed_s: 5"), encoding="utf-8")

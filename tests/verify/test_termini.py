@@ -1,4 +1,4 @@
-"""Every shipped terminus. Two trams together with failures take too long here: `make verify`."""
+"""Every shipped terminus. Two trams with every failure take too long here: `make verify`."""
 
 import pytest
 
@@ -7,19 +7,25 @@ from rig.verify.bounds import Bounds
 from rig.verify.run import verify
 from rig.verify.world import failures
 
-SITES = ["deak", "fehervari", "mester", "savoya"]
+# A false occupancy behind a signal passes for a tram, which makes it the most telling failure.
+SITES = {
+    "deak": ("section", "TIPS"),
+    "fehervari": ("section", "POINTS"),
+    "mester": ("section", "LOOP"),
+    "savoya": ("sensor", ""),
+}
 
 
-def searches(site, bounds):
-    report = verify(site, bounds)
+def searches(site, bounds, only=None):
+    report = verify(site, bounds, only=only)
     assert [violation.story for violation in report.violations] == []
     assert report.complete
     return len(report.passes)
 
 
 @pytest.mark.parametrize("name", SITES)
-def test_two_trams(name):
-    assert searches(load_site(name), Bounds(trams=2, failures=False)) == 2
+def test_two_trams_and_one_failure(name):
+    assert searches(load_site(name), Bounds(trams=2), [SITES[name]]) == 3
 
 
 @pytest.mark.parametrize("name", SITES)

@@ -287,7 +287,10 @@ def _follow_fronts(cycle: Cycle) -> None:
         front = takewhile(lambda section: state.sections[section] == OCCUPIED, sections)
         if cycle.stage(route) in (CLEARED, HELD) and any(s in cycle.taken for s in front):
             cycle.move_route(route, "enter")
-            if cycle.working:  # in the dark, the hold runs its full time (MD-2)
+            if len(sections) > 1 and not any(state.sections[s] == CLEAR for s in sections):
+                # Called on, with the rest occupied already: a flicker would pass for a whole run.
+                cycle.start(f"hold:{route}", cycle.times.hold_s)
+            elif cycle.working:  # in the dark, the hold runs its full time (MD-2)
                 cycle.stop(f"hold:{route}")
         progress = state.routes[route]
         if progress.stage == ENTERED:
@@ -320,7 +323,7 @@ def _release_behind(cycle: Cycle, plan: RoutePlan) -> None:
     freed = progress.freed
     while freed < progress.reached - 1 and state.sections[sections[freed]] == CLEAR:
         freed += 1
-    # MD-2: what was seen in the dark may not have been this tram, so a hold keeps every section.
+    # Under a hold, what has been seen may not have been this tram, so every section is kept.
     held = cycle.running(f"hold:{route}")
     if not held:
         state.routes[route] = progress._replace(freed=freed)

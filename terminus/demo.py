@@ -20,7 +20,7 @@ def demo(
         float | None, typer.Option(metavar="S", help="End after this many seconds.")
     ] = None,
 ) -> None:
-    """Run a simulated terminus or line, an MQTT broker and the controller together."""
+    """Run simulated trams, an MQTT broker and the daemon together."""
     if duration is not None and not 0 <= duration <= 1e8:
         raise InputError("--duration is a number of seconds, from 0 to 100000000")
     try:

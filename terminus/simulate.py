@@ -29,7 +29,7 @@ def simulate(
     seed: Annotated[int, typer.Option(help="For the trams' arrival times.")] = 0,
     summary: Annotated[bool, typer.Option("--summary", help="Print no trace of the day.")] = False,
 ) -> None:
-    """Run a scenario, or a timetable's service day, in virtual time, and print the trace."""
+    """Run a scenario or a service day in virtual time."""
     from controller.site.load import load_site
     from controller.site.mainline.line import Railway, is_line, line_of, load_line
 

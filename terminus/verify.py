@@ -35,8 +35,9 @@ def verify(
         typer.Option(help="Where to save a violation. [default: ./SITE-violation.yaml]"),
     ] = None,
 ) -> None:
-    """Explore every reachable state of the interlocking, with trams and single failures.
+    """Explore every reachable state of the interlocking.
 
+    Trams come and go, and any one part may fail.
     The exit status is 0 only if the search is complete and has found no violation.
     """
     from controller.site.load import load_site

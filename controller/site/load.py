@@ -29,6 +29,8 @@ def load_site(name_or_path: str | Path) -> Site:
     name = str(name_or_path)
     path = shipped.get(name, Path(name))
     if name == path.stem and not path.is_file():
+        if any((site.parent / "lines" / f"{name}.yaml").is_file() for site in shipped.values()):
+            raise InputError(f"'{name}' is a whole line; name one of its places here")
         hint = suggestion(name, shipped) or f"; the shipped sites are {', '.join(shipped)}"
         raise InputError(f"'{name}' is neither a shipped site nor a file{hint}")
     return parse_site(read_text(path, LIMIT_BYTES), path)

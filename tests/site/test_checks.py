@@ -130,6 +130,11 @@ def test_a_misspelt_site_name_gets_a_suggestion():
         load_site("savoia")
 
 
+def test_a_line_is_no_site():
+    with pytest.raises(InputError, match="name one of its places"):
+        load_site("tram-train")
+
+
 def test_deak_has_the_points_that_outside_rigs_expect():
     rows = json.loads(terminus("io-map", "deak", "--json").stdout)
     assert all(row.keys() == {"point", "direction", "unit", "table", "address"} for row in rows)

@@ -55,10 +55,11 @@ async def endurance(run: Run) -> None:
                 counts.append(descriptors(pid))
                 await asyncio.sleep(0.07)
             samples.append((memory_mib(pid), min(counts)))
-            mode = (await desk.state("deak")).get("mode")
+            state = await desk.state("deak")
+            mode, causes = state.get("mode"), state.get("faults", [])
             recovered += mode == "automatic"
             figures = f"{samples[-1][0]:.1f} MiB, {samples[-1][1]} descriptors, {mode}"
-            print(f"  {monotonic() - began:5.0f} s: {figures}", flush=True)
+            print(f"  {monotonic() - began:5.0f} s: {figures}", *causes, sep="; ", flush=True)
         tracebacks = daemon.log.read_text().count("Traceback")
     print(f"  {len(samples) * len(faults)} faults, {len(gone)} trams turned back")
     (warm_mib, warm_open), later = samples[WARM_ROUNDS - 1], samples[WARM_ROUNDS:]

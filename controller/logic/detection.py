@@ -33,6 +33,8 @@ def doubt(cycle: Cycle, sections: Iterable[str]) -> None:
     for section in sections:
         if state.sections[section] == UNKNOWN:
             continue
+        if state.sections[section] == CLEAR:
+            cycle.maybe_taken.append(section)
         _believe(cycle, section, UNKNOWN)
         cycle.doubted.append(section)
         for place in sorted(state.trams):

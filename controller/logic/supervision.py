@@ -42,12 +42,16 @@ def watch_occupancy(cycle: Cycle) -> None:
                 for other in site.neighbours[section]
                 if (other in behind or not cycle.working) and _can_vanish(cycle, other)
             }
+    for signal, resting in site.resting.items() if cycle.maybe_taken else ():
+        # MD-5: the pulse that was missed may be that of the tram at this signal.
+        before = site.section_before(signal)
+        if before and _can_vanish(cycle, before) and resting.sections[0] in cycle.maybe_taken:
+            state.drawn |= {before}
     for section in cycle.vacated:
         if _can_vanish(cycle, section) and not _handed_on(cycle, section):
             faults.append(Note("vanished", section))
     for section in state.drawn:
-        beside = (state.sections[other] for other in site.neighbours[section])
-        if state.sections[section] != OCCUPIED or OCCUPIED not in beside:
+        if state.sections[section] != OCCUPIED or not cycle.not_clear(site.neighbours[section]):
             state.drawn -= {section}
     for fault in faults if cycle.working else ():
         cycle.fault(fault)

@@ -104,6 +104,7 @@ class Cycle:
         self.taken: list[str] = []  # sections that a tram has just come into
         self.vacated: list[str] = []  # and just left
         self.doubted: list[str] = []  # counted sections that have just become unknown
+        self.maybe_taken: list[str] = []  # those of them that were clear
 
     @property
     def working(self) -> bool:

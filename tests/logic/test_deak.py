@@ -267,3 +267,19 @@ def test_il7_a_tram_is_trailing_whatever_other_route_is_set():
 
 def test_il10_a_tram_that_vanishes_before_a_cleared_signal_is_a_fault():
     assert leaving("deak").vacate("P1").faults == ["vanished P1"]
+
+
+def short_gap(bench):
+    return bench.connect(False).wait(1).connect(True)
+
+
+@pytest.mark.parametrize("pulse", ["H1", ""])
+def test_md5_a_tram_that_goes_into_storage_around_a_short_gap_has_not_vanished(pulse):
+    bench = short_gap(deak("P1").run(pulse)).vacate("P1")
+    assert (bench["mode"], bench["section.S1"]) == ("automatic", "unknown")
+
+
+def test_il10_but_it_has_if_there_was_no_room_for_it_or_it_is_not_there():
+    assert short_gap(deak("P1", "S1")).vacate("P1").faults == ["vanished P1"]
+    bench = short_gap(deak("P1")).do("confirm S1 clear").wait(1).put({})
+    assert bench.vacate("P1").faults == ["vanished P1"]

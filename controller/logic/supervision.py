@@ -5,7 +5,7 @@ from functools import lru_cache
 from controller.logic.detection import doubt
 from controller.logic.notes import Note
 from controller.logic.tables import CLEARED, ENTERED, HELD
-from controller.logic.vital import CLEAR, NO_POSITION, OCCUPIED, Cycle
+from controller.logic.vital import CLEAR, NO_POSITION, OCCUPIED, UNKNOWN, Cycle
 from controller.site.site import Site
 
 
@@ -145,7 +145,12 @@ def _handed_on(cycle: Cycle, section: str) -> bool:
     """Whether a neighbour has taken the tram: not just any tram beside it, but this one."""
     for route, progress in cycle.state.routes.items():
         plan = cycle.site.routes[route]
-        passed = plan.sections[progress.freed : progress.reached - 1]
+        # MD-5: the front may have gone on unseen, into a section that is now unknown or that was
+        # first seen occupied.
+        ahead = [cycle.state.sections[other] for other in plan.sections[progress.reached :][:1]]
+        passed = plan.sections[progress.freed : progress.reached - (ahead != [UNKNOWN])]
         if progress.stage == ENTERED and (section == plan.origin or section in passed):
+            return True
+        if progress.stage == HELD and section == plan.origin and ahead == [OCCUPIED]:
             return True
     return section in cycle.state.drawn

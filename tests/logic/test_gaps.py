@@ -1,7 +1,9 @@
-"""MD-5: what outlasts a gap of more than 2 s in the inputs, and what does not."""
+"""MD-5: what outlasts a gap in the inputs, and what does not."""
+
+import pytest
 
 from controller.logic.restart import resume
-from tests.logic.bench import JUST, Bench, entering, leaving
+from tests.logic.bench import JUST, Bench, entering, leaving, until_cleared
 
 
 def gap(bench):
@@ -36,3 +38,21 @@ def test_md5_a_section_is_clear_only_after_a_whole_second_since_the_gap():
 def test_md5_a_fault_outlasts_the_gap():
     bench = gap(Bench("deak").force("A.stop.lit", False).wait(2))
     assert (bench.wait(10)["mode"], bench.faults) == ("fault", ["lamp_out A.stop"])
+
+
+@pytest.mark.parametrize(("gap_s", "faults"), [(1, []), (0, ["vanished LOOP"])])
+def test_md5_a_tram_has_not_vanished_if_the_next_section_of_its_route_is_unknown(gap_s, faults):
+    bench = Bench("mester", "RING").press("ring_request").do("route RING-P1")
+    until_cleared(bench, "RING-P1").run("HON11 +TIPS HON10 +LOOP -TIPS")
+    assert bench.connect(False).wait(gap_s).connect(True).vacate("LOOP").faults == faults
+    if gap_s:
+        assert bench["route.RING-P1"] == "entered"
+        assert bench.do("confirm P1 occupied")["route.RING-P1"] == "idle"
+
+
+@pytest.mark.parametrize(("moves", "faults"), [("+P3", []), ("", ["vanished P2"])])
+def test_md5_nor_if_it_passed_a_cleared_signal_during_the_gap(moves, faults):
+    bench = Bench("fehervari", "ENTRY").run("+POINTS -ENTRY +P2 -POINTS")
+    assert bench["signal.D"] == "proceed"
+    bench.connect(False).wait(3).run(moves).connect(True).wait(4)
+    assert (bench["mode"], bench.vacate("P2").faults) == ("automatic", faults)

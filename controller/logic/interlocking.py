@@ -300,7 +300,18 @@ def _follow_fronts(cycle: Cycle) -> None:
             if not cycle.working and state.sections[sections[-1]] == OCCUPIED:
                 # MD-5: it may have run the whole way while there were no inputs.
                 reached = reached if cycle.not_clear(sections[:-1]) else len(sections)
-            state.routes[route] = progress._replace(reached=reached)
+            inside = progress.inside
+            if tail := _tail_section(cycle, cycle.site.routes[route]):
+                # Remembered, because the next tram may come to the signal before a hold ends.
+                seen = inside or state.sections[tail] == CLEAR
+                inside = seen and state.sections[sections[0]] == OCCUPIED
+            state.routes[route] = progress._replace(reached=reached, inside=inside)
+
+
+def _tail_section(cycle: Cycle, plan: RoutePlan) -> str | None:
+    """For a route of one section: the section whose clearing shows that the tram is wholly in."""
+    shows = len(plan.sections) == 1 and plan.origin not in cycle.site.open_line
+    return plan.origin if shows else None
 
 
 def _follow_tails(cycle: Cycle) -> None:
@@ -329,8 +340,8 @@ def _release_behind(cycle: Cycle, plan: RoutePlan) -> None:
         state.routes[route] = progress._replace(freed=freed)
     # The last section protects itself by being occupied, once the tram is wholly in it.
     wholly_in = progress.reached == len(sections) and freed == len(sections) - 1
-    if len(sections) == 1 and plan.origin and plan.origin not in cycle.site.open_line:
-        wholly_in = state.sections[plan.origin] != OCCUPIED
+    if tail := _tail_section(cycle, plan):
+        wholly_in = progress.inside or state.sections[tail] != OCCUPIED
     if wholly_in:
         if not held:
             cycle.move_route(route, "release")

@@ -40,6 +40,7 @@ class Progress(NamedTuple):
     call_on: bool = False
     reached: int = 0  # how many of its sections the tram's front has come to
     freed: int = 0  # how many are released behind it
+    inside: bool = False  # a route of one section: the tram in it has been seen clear of the signal
 
 
 NOT_SET = Progress(IDLE)

@@ -112,3 +112,29 @@ def test_fh8_in_from_the_street():
 @pytest.mark.parametrize("occupied", ["P3", "ENTRY"])
 def test_fh8_not_while_p3_is_taken_or_a_route_is_set_to_it(occupied):
     assert not fehervari(occupied).press("street_in").wait(60)["lamp.junction_request"]
+
+
+def held_on_the_way_to_p2():
+    bench = fehervari("P3", "STREET").register("E.immediate").wait(11).run("+P2")
+    return bench.do("switch-off", "switch-on")
+
+
+@pytest.mark.parametrize("dark_s", [0, 5])
+def test_il4_a_held_route_is_released_though_another_tram_has_come_to_its_signal(dark_s):
+    bench = held_on_the_way_to_p2().wait(dark_s).vacate("P3").wait(4)
+    bench.press("street_in").run("+LINK +P3")
+    assert (bench["mode"], bench["route.E-P2"]) == ("automatic", "entered")
+    assert bench.run("-STREET -LINK").wait(15)["route.E-P2"] == "idle"
+    assert not bench.wait(300).faults
+
+
+def test_il4_a_held_route_stays_locked_while_its_own_tram_is_still_at_the_signal():
+    bench = held_on_the_way_to_p2().wait(60)
+    assert bench["route.E-P2"] == "entered"
+    assert bench.vacate("P3")["route.E-P2"] == "idle"
+
+
+def test_il4_a_flicker_under_a_hold_is_not_remembered_as_a_tram_wholly_in():
+    bench = fehervari("ENTRY").run("+POINTS -ENTRY").do("switch-off").run("+P3 -P3 +P2 -POINTS +P3")
+    assert bench.do("switch-on").wait(20)["route.D-P3"] == "entered"
+    assert bench.vacate("P2")["route.D-P3"] == "idle"

@@ -13,7 +13,7 @@ from controller.departure import Departure
 from controller.logic.commands import grammar
 from controller.logic.step import Result, Scan
 from controller.site.site import POSITIONS, Site
-from rig.driver import ANY, Driver
+from rig.driver import ANY, COMMITTED_S, Driver
 from rig.simulation import Listed, Simulation, Trace
 from rig.tram import USUAL_LENGTH_M
 
@@ -110,7 +110,12 @@ class _Episode:
         return there if len(there) == 1 and not there[0].moving else []
 
     def _all_still(self) -> bool:
-        return not any(d.moving and not d.blocked for d in self.field.drivers.values())
+        """No tram is running, or so near to moving off that no signal could stop it."""
+        soon = self.field.now + COMMITTED_S
+        return not any(
+            (d.moving and not d.blocked) or (d.starts_at is not None and d.starts_at < soon)
+            for d in self.field.drivers.values()
+        )
 
     # Disorder: anything that people may do, at any time, short of ignoring a signal
 

@@ -39,3 +39,11 @@ def test_a_dispatcher_that_forgets_departures_is_caught(monkeypatch):
 
 def test_two_trams_nose_to_nose_in_one_platform_both_leave():
     assert list(problems("deak", [483])) == []
+
+
+def test_a_tram_that_follows_during_a_hold_raises_no_fault():
+    assert list(problems("fehervari", [2086])) == []
+
+
+def test_nobody_throws_a_switch_by_hand_before_a_tram_that_is_moving_off():
+    assert list(problems("fehervari", [2063])) == []

@@ -301,17 +301,11 @@ def _follow_fronts(cycle: Cycle) -> None:
                 # MD-5: it may have run the whole way while there were no inputs.
                 reached = reached if cycle.not_clear(sections[:-1]) else len(sections)
             inside = progress.inside
-            if tail := _tail_section(cycle, cycle.site.routes[route]):
+            if tail := cycle.site.routes[route].tail:
                 # Remembered, because the next tram may come to the signal before a hold ends.
                 seen = inside or state.sections[tail] == CLEAR
                 inside = seen and state.sections[sections[0]] == OCCUPIED
             state.routes[route] = progress._replace(reached=reached, inside=inside)
-
-
-def _tail_section(cycle: Cycle, plan: RoutePlan) -> str | None:
-    """For a route of one section: the section whose clearing shows that the tram is wholly in."""
-    shows = len(plan.sections) == 1 and plan.origin not in cycle.site.open_line
-    return plan.origin if shows else None
 
 
 def _follow_tails(cycle: Cycle) -> None:
@@ -340,8 +334,8 @@ def _release_behind(cycle: Cycle, plan: RoutePlan) -> None:
         state.routes[route] = progress._replace(freed=freed)
     # The last section protects itself by being occupied, once the tram is wholly in it.
     wholly_in = progress.reached == len(sections) and freed == len(sections) - 1
-    if tail := _tail_section(cycle, plan):
-        wholly_in = progress.inside or state.sections[tail] != OCCUPIED
+    if plan.tail:
+        wholly_in = progress.inside or state.sections[plan.tail] != OCCUPIED
     if wholly_in:
         if not held:
             cycle.move_route(route, "release")

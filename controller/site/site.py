@@ -35,6 +35,7 @@ class RoutePlan:
     spec: Route
     signal: str
     origin: str | None  # the section in front of the signal
+    tail: str | None  # for a route of one section: the one that clears once the tram is wholly in
     sections: tuple[str, ...]
     conflicts: tuple[str, ...]
     opposed: frozenset[str]  # the conflicts that last until this route is wholly released
@@ -153,11 +154,13 @@ class Site:
         )
         at_stop, unlit = self._proving(name, conflicts)
         run = self.layout.run(route.signal, self.positions_on(dict(route.switches)))
+        origin = self.section_before(route.signal)
         return RoutePlan(
             name=name,
             spec=route,
             signal=route.signal,
-            origin=self.section_before(route.signal),
+            origin=origin,
+            tail=origin if len(route.sections) == 1 and origin not in self.open_line else None,
             sections=tuple(route.sections),
             conflicts=conflicts,
             opposed=frozenset(opposed),

@@ -20,7 +20,7 @@ from types import ModuleType
 import pytest
 from _pytest.runner import runtestprotocol
 
-MODULES = ("interlocking", "detection", "guard")
+MODULES = ("interlocking", "following", "detection", "guard")
 TESTS = ("tests/logic", "tests/line/test_line_scenarios.py")
 TARGET = 0.95
 TIMEOUT_S = 10  # for one test; a mutant that hangs is killed

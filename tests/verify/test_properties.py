@@ -2,7 +2,7 @@
 
 import pytest
 
-from controller.logic import detection, interlocking, supervision
+from controller.logic import detection, following, interlocking, supervision
 from controller.site.load import load_site
 from rig.play import play
 from rig.scenario import Scenario
@@ -125,7 +125,7 @@ def test_an_interlocking_that_ignores_occupancy(monkeypatch):
 
 
 def test_an_interlocking_that_never_releases(monkeypatch):
-    monkeypatch.setattr(interlocking, "_follow_tails", lambda cycle: None)
+    monkeypatch.setattr(following, "follow_tails", lambda cycle: None)
     assert violation(load_site("savoya")).property == "emptying"
 
 
